@@ -1,0 +1,77 @@
+from glob import glob
+
+from setuptools import Extension, find_packages, setup
+
+PACKAGE = "spacecraft_mpc"
+JAZZY_WHEELS = (
+    "rclpy",
+    "rmw-fastrtps-cpp",
+    "diagnostic-msgs",
+    "geometry-msgs",
+    "lifecycle-msgs",
+    "rosgraph-msgs",
+    "sensor-msgs",
+    "std-msgs",
+    "trajectory-msgs",
+    "visualization-msgs",
+)
+NODES = ("simulator", "governor", "controller", "bridge", "recorder", "visualizer")
+
+setup(
+    name=PACKAGE,
+    version="0.1.0",
+    description="Constrained spacecraft attitude control for ROS 2, on a fixed-point MPC",
+    maintainer="spacecraft_mpc maintainers",
+    license="Apache-2.0",
+    python_requires=">=3.10",
+    packages=[*find_packages(include=[f"{PACKAGE}*"]), f"{PACKAGE}.config"],
+    package_dir={f"{PACKAGE}.config": "config"},
+    package_data={
+        PACKAGE: ["py.typed"],
+        f"{PACKAGE}.config": ["*.yaml"],
+        f"{PACKAGE}.core": ["*.pyi", "c/*"],
+        f"{PACKAGE}.embedded": ["templates/*", "firmware/*.*", "firmware/boards/*"],
+        f"{PACKAGE}.analysis": ["templates/*"],
+    },
+    data_files=[
+        ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
+        (f"share/{PACKAGE}", ["package.xml"]),
+        (f"share/{PACKAGE}/launch", glob("launch/*.launch.py")),
+        (f"share/{PACKAGE}/config", glob("config/*.yaml")),
+    ],
+    ext_modules=[
+        Extension(
+            f"{PACKAGE}.core._core",
+            sources=[f"{PACKAGE}/core/binding.c", *sorted(glob(f"{PACKAGE}/core/c/*.c"))],
+            depends=glob(f"{PACKAGE}/core/c/*.h"),
+            include_dirs=[f"{PACKAGE}/core/c"],
+            extra_compile_args=["-O2", "-fvisibility=hidden"],
+        )
+    ],
+    install_requires=[
+        "cobs>=1.2",
+        "jinja2>=3.0",
+        "numpy>=1.26",
+        "plotly>=5.15",
+        "pyserial>=3.5",
+        "PyYAML>=6.0",
+        "rosbags>=0.11",
+        "scipy>=1.11",
+        "tqdm>=4.60",
+    ],
+    extras_require={
+        # Never in install_requires: under a system ROS these would shadow it.
+        "standalone": [f"ros-jazzy-{name}" for name in JAZZY_WHEELS],
+        "basilisk": ["bsk>=2.9"],
+        "dask": ["distributed"],
+        "test": ["daqp", "hypothesis", "mcap", "psutil", "pytest", "pytest-xdist", "transforms3d"],
+        "dev": ["matplotlib", "mypy", "osqp", "ruff", "types-PyYAML"],
+    },
+    entry_points={
+        "console_scripts": [
+            f"spacecraft-mpc = {PACKAGE}.cli.main:main",
+            *(f"{node} = {PACKAGE}.ros.{node}:main" for node in NODES),
+        ]
+    },
+    zip_safe=False,
+)

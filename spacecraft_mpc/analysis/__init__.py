@@ -1,0 +1,1 @@
+"""Trajectories, metrics, bags, reports and campaigns."""

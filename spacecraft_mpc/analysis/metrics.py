@@ -1,0 +1,128 @@
+"""The figures of a flight, gathered step by step so that a campaign need keep no trajectory."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.attitude import rotation_between
+from ..model.vectors import Array, dot, norm
+from ..scenario import Scenario
+from .trajectory import Trajectory
+
+_FINAL_SHARE = 0.1
+
+
+@dataclass(frozen=True)
+class Metrics:
+    settling_time: float  # s, from when the error stays in the band; infinite if it never does
+    overshoot: float  # past the last step of the target, as a share of that step
+    final_error: float  # rad, the largest in the last tenth of the flight
+    peak_torque: float  # N m
+    peak_wheel_speed: float  # rad/s
+    mean_iterations: float
+    peak_iterations: int
+    status: int  # every controller flag that was raised
+    governor_status: int
+    failed_wheels: int
+
+
+@dataclass(frozen=True)
+class Check:
+    """One of a scenario's requirements, against what was flown."""
+
+    name: str
+    limit: float
+    value: float
+    unit: str
+
+    @property
+    def passed(self) -> bool:
+        return self.value <= self.limit
+
+
+class Scorer:
+    """Takes a flight in slices. Arrays are (components, steps, runs), or (steps, runs)."""
+
+    def __init__(self, scenario: Scenario, end_time: float, runs: int) -> None:
+        self._band = scenario["requirements.settling_band"]
+        self._final_from = end_time * (1.0 - _FINAL_SHARE)
+        self._settled_at = np.full(runs, np.inf)
+        self._step = np.zeros((3, runs))  # the error just after the target last moved
+        self._target = np.full((4, 1, runs), np.nan)
+        self._peaks = {
+            name: np.zeros(runs) for name in ("beyond", "error", "torque", "speed", "iterations")
+        }
+        self._flags = np.zeros((3, runs), dtype=int)
+        self._iterations = np.zeros(runs)
+        self._count = 0
+
+    def add_motion(self, time: Array, attitude: Array, target: Array) -> None:
+        error = rotation_between(target, attitude)
+        angle = norm(error)
+        steps, runs = np.arange(len(time))[:, None], np.arange(angle.shape[1])
+
+        last_outside = np.where(angle <= self._band, -1, steps).max(axis=0)
+        entry = np.append(time, np.inf)[last_outside + 1]
+        self._settled_at = np.where(last_outside < 0, np.minimum(self._settled_at, entry), entry)
+        self._raise("error", angle * (time >= self._final_from)[:, None])
+
+        moved = np.any(target != np.concatenate([self._target, target[:, :-1]], axis=1), axis=0)
+        last_move = np.where(moved, steps, -1).max(axis=0)
+        self._step = np.where(last_move < 0, self._step, error[:, last_move, runs])
+        self._peaks["beyond"] *= last_move < 0
+        self._raise("beyond", -dot(error, self._step[:, None]) * (steps >= last_move))
+        self._target = target[:, -1:]
+
+    def add_effort(self, torque: Array, wheel_speeds: Array, iterations: Array) -> None:
+        self._raise("torque", np.abs(torque).max(axis=0))
+        self._raise("speed", np.abs(wheel_speeds).max(axis=0))
+        self._raise("iterations", iterations)
+        self._iterations += iterations.sum(axis=0)
+        self._count += len(iterations)
+
+    def add_flags(self, status: Array, governor_status: Array, failed_wheels: Array) -> None:
+        self._flags |= np.bitwise_or.reduce([status, governor_status, failed_wheels], axis=1)
+
+    def metrics(self, run: int) -> Metrics:
+        peaks = {name: float(values[run]) for name, values in self._peaks.items()}
+        step = float(norm(self._step[:, run]))
+        return Metrics(
+            float(self._settled_at[run]),
+            peaks["beyond"] / step**2 + 0.0 if step > self._band else 0.0,
+            peaks["error"],
+            peaks["torque"],
+            peaks["speed"],
+            float(self._iterations[run] / self._count),
+            int(peaks["iterations"]),
+            *self._flags[:, run].tolist(),
+        )
+
+    def _raise(self, name: str, values: Array) -> None:
+        self._peaks[name] = np.maximum(self._peaks[name], values.max(axis=0))
+
+
+def measure(scenario: Scenario, flight: Trajectory) -> Metrics:
+    """Settling time, overshoot, peaks and solver work of a trajectory."""
+
+    def as_run(*columns: Array) -> list[Array]:
+        return [column.T[..., None] for column in columns]
+
+    scorer = Scorer(scenario, flight.time[-1], runs=1)
+    scorer.add_motion(flight.time, *as_run(flight.attitude, flight.target))
+    scorer.add_effort(*as_run(flight.torque, flight.wheel_speeds, flight.iterations))
+    scorer.add_flags(*as_run(flight.status, flight.governor_status, flight.failed_wheels))
+    return scorer.metrics(0)
+
+
+def check_requirements(scenario: Scenario, metrics: Metrics) -> list[Check]:
+    """One check for each requirement that the scenario states."""
+    flown = (
+        ("settling_time", metrics.settling_time, "s"),
+        ("pointing_error", metrics.final_error, "rad"),
+        ("wheel_speed", metrics.peak_wheel_speed, "rad/s"),
+    )
+    return [
+        Check(name, scenario[f"requirements.{name}"], value, unit)
+        for name, value, unit in flown
+        if scenario[f"requirements.{name}"] is not None
+    ]

@@ -1,0 +1,1 @@
+"""The `spacecraft-mpc` command: one module a subcommand."""

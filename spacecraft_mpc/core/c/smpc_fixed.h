@@ -1,0 +1,70 @@
+/* Fixed-point arithmetic. Products are exact in 64 bits, and are rounded once. */
+#ifndef SMPC_FIXED_H
+#define SMPC_FIXED_H
+
+#include "smpc.h"
+
+#ifdef __GNUC__
+#define SMPC_INLINE static __inline__
+#else
+#define SMPC_INLINE static
+#endif
+
+/* C leaves the right shift of a negative number to the compiler. */
+typedef char smpc_right_shift_is_arithmetic[((int64_t)-3 >> 1) == -2 ? 1 : -1];
+
+/* No working value exceeds this, so the sum of two fits 32 bits, with room for rounding. */
+#define SMPC_RANGE (SMPC_ONE - ((int32_t)1 << 20))
+
+SMPC_INLINE int32_t smpc_abs(int32_t x)
+{
+    return x < 0 ? -x : x;
+}
+
+SMPC_INLINE int32_t smpc_clamp(int32_t x, int32_t lower, int32_t upper)
+{
+    return x < lower ? lower : x > upper ? upper : x;
+}
+
+/* Narrows to 32 bits, saturating at +-limit. */
+SMPC_INLINE int32_t smpc_saturate(int64_t x, int32_t limit)
+{
+    return x > limit ? limit : x < -limit ? -limit : (int32_t)x;
+}
+
+SMPC_INLINE int64_t smpc_round(int64_t x, int shift)
+{
+    return (x + ((int64_t)1 << (shift - 1))) >> shift;
+}
+
+/* x times a Q2.30 factor. The caller knows that the result fits. */
+SMPC_INLINE int32_t smpc_multiply(int32_t x, int32_t factor)
+{
+    return (int32_t)smpc_round((int64_t)x * factor, 30);
+}
+
+/* The exact sum of count >= 1 products. */
+SMPC_INLINE int64_t smpc_sum_products(const int32_t *a, const int32_t *b, int32_t count)
+{
+    const int32_t *const end = a + count;
+    int64_t sum = 0;
+
+    do {
+        sum += (int64_t)*a++ * *b++;
+    } while (a != end);
+    return sum;
+}
+
+/* x . factors, for Q2.30 factors. The caller knows that the result fits. */
+SMPC_INLINE int32_t smpc_dot(const int32_t *x, const int32_t *factors, int32_t count)
+{
+    return (int32_t)smpc_round(smpc_sum_products(x, factors, count), 30);
+}
+
+/* x times a gain, saturating at +-SMPC_ONE. */
+int32_t smpc_scale(int32_t x, const smpc_gain *gain);
+
+/* Clamps to full scale, and says so in *status. */
+int32_t smpc_admit(int32_t x, uint32_t *status);
+
+#endif

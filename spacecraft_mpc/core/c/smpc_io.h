@@ -1,0 +1,46 @@
+/* What goes into and comes out of one control step.
+ *
+ * Every signal is a Q2.30 fraction of a full scale that the design fixes:
+ * integer = value / full scale * SMPC_ONE. Inputs beyond full scale are clamped and flagged.
+ */
+#ifndef SMPC_IO_H
+#define SMPC_IO_H
+
+#include <stdint.h>
+
+#define SMPC_ONE ((int32_t)1 << 30)
+#define SMPC_MAX_WHEELS 8
+#define SMPC_MAX_MOVES 4
+
+/* Status flags. Whatever is set, the torque obeys its size and rate limits. */
+#define SMPC_SATURATED 0x001u       /* a wheel is at its torque limit */
+#define SMPC_WHEELS_FULL 0x002u     /* a wheel is at its speed limit */
+#define SMPC_WHEEL_OVERSPEED 0x004u /* a wheel is beyond it, and is being braked */
+#define SMPC_RATE_EXCEEDED 0x008u   /* the body rate is beyond its limit */
+#define SMPC_INFEASIBLE 0x010u      /* the limits on state were set aside for this step */
+#define SMPC_ITERATION_LIMIT 0x020u /* the solver stopped before the optimum */
+#define SMPC_INPUT_CLAMPED 0x040u   /* an input, or the tracking error, is beyond full scale */
+#define SMPC_RANGE_CLAMPED 0x080u   /* a value in the solver was clamped to its format */
+#define SMPC_WHEEL_FAILED 0x100u    /* see failed_wheels */
+#define SMPC_UNDERACTUATED 0x200u   /* the working wheels no longer span three axes */
+
+typedef struct {
+    /* Flight: quaternion x, y, z, w, from body to inertial. Paper: roll, pitch, yaw. */
+    int32_t attitude[4];
+    int32_t rate[3];                      /* body frame; flight only */
+    int32_t wheel_speed[SMPC_MAX_WHEELS]; /* relative to the body */
+    int32_t reference_attitude[4];        /* as attitude */
+    int32_t reference_rate[3];            /* reference frame; flight only */
+    /* The preview: the reference's mean acceleration over each move. Flight only. */
+    int32_t reference_acceleration[SMPC_MAX_MOVES][3];
+} smpc_input;
+
+typedef struct {
+    int32_t torque[SMPC_MAX_WHEELS]; /* of the motor on the wheel; full scale is its limit */
+    uint32_t status;
+    uint32_t failed_wheels; /* bit 0 is wheel 1 */
+    int32_t iterations;
+    int32_t residual; /* worst violation of a constraint, in the solver's format */
+} smpc_output;
+
+#endif

@@ -1,0 +1,23 @@
+"""The controller's status flags."""
+
+from enum import IntFlag
+
+
+class Status(IntFlag):
+    """The flags of c/smpc_io.h, then those that only the host raises."""
+
+    SATURATED = 0x001
+    WHEELS_FULL = 0x002
+    WHEEL_OVERSPEED = 0x004
+    RATE_EXCEEDED = 0x008
+    INFEASIBLE = 0x010
+    ITERATION_LIMIT = 0x020
+    INPUT_CLAMPED = 0x040
+    RANGE_CLAMPED = 0x080
+    WHEEL_FAILED = 0x100
+    UNDERACTUATED = 0x200
+    INVALID_INPUT = 0x10000  # not finite; the torque is zero
+
+
+def flag_names(flags: IntFlag) -> list[str]:
+    return [str(flag.name).lower() for flag in type(flags) if flag & flags]

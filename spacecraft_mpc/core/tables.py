@@ -1,0 +1,44 @@
+"""A controller as the core sees it: tables of integers, and the call that steps them."""
+
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _core, layout
+
+SOURCE_DIR = Path(__file__).parent / "c"
+
+
+@dataclass(frozen=True, eq=False)
+class Tables:
+    """An `smpc_design`. Each array has the dtype of its struct in `layout`."""
+
+    settings: NDArray[Any]
+    blocks: NDArray[Any]
+    rows: NDArray[Any]
+    coefficients: NDArray[np.int32]
+
+    @property
+    def parts(self) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any], NDArray[Any]]:
+        return self.settings, self.blocks, self.rows, self.coefficients
+
+    @property
+    def checksum(self) -> int:
+        return zlib.crc32(b"".join(part.tobytes() for part in self.parts))
+
+    @property
+    def warm_rows(self) -> int:
+        """How many multipliers the state must hold."""
+        if layout.SOLVERS[self.settings["solver"]] != "gpd":
+            return 1
+        return int(np.bincount(self.blocks["failed_wheels"], self.blocks["row_count"]).max())
+
+    def step(self, states: NDArray[Any], inputs: NDArray[Any]) -> NDArray[Any]:
+        """Step every run: its `STATE` is updated in place, and its `OUTPUT` returned."""
+        outputs = np.empty(len(states), layout.OUTPUT)
+        _core.step(*self.parts, states, inputs, outputs)
+        return outputs

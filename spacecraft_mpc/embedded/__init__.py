@@ -1,0 +1,1 @@
+"""C export, firmware, boards and the serial link."""

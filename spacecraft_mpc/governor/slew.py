@@ -1,0 +1,165 @@
+"""One period of a time-optimal eigenaxis slew, from any state.
+
+The law asks for the highest rate towards the target from which the wheels can still stop on
+it, and accelerates to that rate within the torque envelope. From rest this is bang-coast-bang
+about one axis. Being feedback, it also serves a tumble, a new target and a moving one.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model import attitude
+from ..model.envelope import Envelope, reach
+from ..model.vectors import TINY, Array, apply, cross, norm
+from ..mpc.tuning import ramp_steps, weakest_acceleration
+from ..scenario import Scenario
+from .targets import Target
+from .zone import Zone, zone_of
+
+_BRAKING_SHARE = 0.97  # of the planned torque; the rest corrects the approach
+_GYROSCOPIC_SHARE = 0.4  # of the planned torque; the rate is capped to stay within it
+_RATE_SHARE = 0.98  # of the body rate limit
+_ZONE_SHARE = 0.75  # of the planned torque, as an overshoot could leave the zone
+_CREEP_SHARE = 0.03  # of the top rate, allowed even when the wheels look full
+_BRAKING_SWING = 1.6  # momentum limits that a wheel can be counted on to give while braking
+
+
+@dataclass(frozen=True)
+class Motion:
+    """A point of the reference, with the acceleration that led to it."""
+
+    attitude: Array
+    rate: Array
+    acceleration: Array
+
+
+@dataclass(frozen=True)
+class Resources:
+    """What each run can plan with."""
+
+    momentum: Array  # (3, runs), of body and wheels together, in the inertial frame
+    torque: Array  # (wheels, runs)
+    capacity: Array  # (wheels, runs), momentum
+    stranded: Array  # (3, runs), momentum in failed wheels, in the body frame
+
+    def select(self, runs: Array | slice) -> "Resources":
+        return Resources(*(values[:, runs] for values in vars(self).values()))
+
+
+class SlewLaw:
+    def __init__(self, scenario: Scenario) -> None:
+        craft = scenario.spacecraft
+        self.envelope = Envelope(craft.wheel_axes)
+        self._period = scenario.period
+        self._inertia = craft.inertia[..., None]
+        self._free_inertia = craft.free_inertia[..., None]
+        self._inverse_inertia = np.linalg.inv(craft.free_inertia)[..., None]
+        self._zone = zone_of(scenario)
+        self._torque_share = scenario["governor.torque_fraction"]
+        self._momentum_share = scenario["governor.momentum_fraction"]
+        limit = scenario["constraints.max_rate"]
+        self._max_rate = _RATE_SHARE * np.array(limit)[:, None] if limit else None
+
+        # Under a torque rate limit, the law answers over the time that a reversal takes.
+        self._ramp_steps = ramp_steps(scenario)
+        self._response_time = self._period * max(1.0, 2.0 * self._ramp_steps)
+        self._lead_time = self._response_time - 0.5 * self._period
+        self._top_speed = np.inf
+        if self._zone:
+            self._torque_share *= _ZONE_SHARE
+            # A straight line of angles curves, which takes an acceleration of about rate^2.
+            self._top_speed = np.sqrt(0.25 * weakest_acceleration(scenario))
+
+    def advance(self, now: Motion, target: Target, following: Target, means: Resources) -> Motion:
+        """The point one period on. `following` is the target at that time."""
+        torque = self._torque_share * means.torque
+        faces = self.envelope.faces(torque)
+        momentum = attitude.rotate(attitude.conjugate(now.attitude), means.momentum)
+        if self._zone:
+            error = self._zone.route(now.attitude, target.attitude)
+        else:
+            error = attitude.rotation_between(now.attitude, target.attitude)
+
+        to_go = error - self._lead_time * (now.rate - target.rate)
+        distance = norm(to_go) + TINY
+        axis = to_go / distance
+        braking = self._braking(axis, now.rate, momentum, torque, means.capacity)
+        wanted = following.rate + axis * self._stopping_speed(distance, braking)
+        wanted = wanted * self._rate_share(wanted, momentum, faces, means)
+        motion = self._accelerate(now, wanted, momentum, faces)
+
+        if self._zone:
+            unsafe = self._leaves_zone(now, motion, self._zone, momentum, torque, means.capacity)
+            motion = self._accelerate(now, np.where(unsafe, 0.0, wanted), momentum, faces)
+        return motion
+
+    def _braking(
+        self, axis: Array, rate: Array, momentum: Array, torque: Array, capacity: Array
+    ) -> Array:
+        """The deceleration about an axis that can be kept up from this rate to rest."""
+        speed = norm(rate)
+        heights = self.envelope.heights(apply(self._free_inertia, axis))
+        stop_time = speed / reach(self.envelope.faces(torque), heights) + TINY
+        faces = self.envelope.faces(np.minimum(torque, _BRAKING_SWING * capacity / stop_time))
+        # Turning about the axis changes the gyroscopic torque's direction but not its size.
+        gyroscopic = np.minimum(speed * norm(cross(axis, momentum)), _GYROSCOPIC_SHARE * faces)
+        return _BRAKING_SHARE * np.minimum(reach(faces - gyroscopic, heights), 1.0 / TINY)
+
+    def _stopping_speed(self, distance: Array, braking: Array) -> Array:
+        """The speed from which whole periods of braking cover just this distance.
+
+        It solves distance = T (v + (v - a T) + (v - 2 a T) + ...), over the positive terms.
+        """
+        step = braking * self._response_time
+        periods = np.floor(np.sqrt(0.25 + 2.0 * distance / (step * self._response_time)) - 0.5)
+        return distance / (self._response_time * (periods + 1.0)) + 0.5 * step * periods
+
+    def _rate_share(self, rate: Array, momentum: Array, faces: Array, means: Resources) -> Array:
+        """How much of a rate the wheels' momentum and torque, and the rate limit, allow."""
+        room = self.envelope.faces(self._momentum_share * means.capacity)
+        heights = self.envelope.heights(apply(self._inertia, rate))
+        share = np.maximum(
+            reach(room, heights, self.envelope.heights(means.stranded - momentum)),
+            _CREEP_SHARE * reach(room, heights),
+        )
+        gyroscopic = norm(cross(rate, momentum)) + TINY
+        share = np.minimum(share, _GYROSCOPIC_SHARE * faces.min(axis=0) / gyroscopic)
+        share = np.minimum(share, self._top_speed / (norm(rate) + TINY))
+        if self._max_rate is not None:
+            share = np.minimum(share, reach(self._max_rate, rate))
+        return np.minimum(share, 1.0)
+
+    def _accelerate(self, now: Motion, wanted: Array, momentum: Array, faces: Array) -> Motion:
+        """Head for a rate, within the torque that is left after the gyroscopic term."""
+        acceleration = (wanted - now.rate) / self._response_time
+        gyroscopic = cross(now.rate, momentum)
+        load = self.envelope.heights(gyroscopic)
+        # In a fast tumble, part of that term is left to act: it does no work, so braking wins.
+        cancelled = np.minimum(reach(1.5 * _GYROSCOPIC_SHARE * faces, load), 1.0)
+        demand = self.envelope.heights(apply(self._free_inertia, acceleration))
+        acceleration = acceleration * np.minimum(reach(faces, demand, cancelled * load), 1.0)
+        if self._ramp_steps:
+            change = acceleration - now.acceleration
+            demand = self.envelope.heights(apply(self._free_inertia, change))
+            share = np.minimum(reach(0.8 * faces / self._ramp_steps, demand), 1.0)
+            acceleration = now.acceleration + share * change
+        acceleration = acceleration - (1.0 - cancelled) * apply(self._inverse_inertia, gyroscopic)
+
+        rate = now.rate + self._period * acceleration
+        turn = attitude.from_rotation_vector(0.5 * self._period * (now.rate + rate))
+        return Motion(attitude.normalise(attitude.multiply(now.attitude, turn)), rate, acceleration)
+
+    def _leaves_zone(
+        self, now: Motion, then: Motion, zone: Zone, momentum: Array, torque: Array, capacity: Array
+    ) -> Array:
+        """Whether braking from `then` would end further out than braking from `now`."""
+
+        def excess(motion: Motion) -> Array:
+            speed = norm(motion.rate) + TINY
+            braking = self._braking(motion.rate / speed, motion.rate, momentum, torque, capacity)
+            coast = 0.5 * speed / braking + self._lead_time - 0.5 * self._period
+            turn = attitude.from_rotation_vector(motion.rate * coast)
+            return zone.excess(attitude.multiply(motion.attitude, turn), margins=0.5)
+
+        return np.any(excess(then) > excess(now) + 1e-12, axis=0)

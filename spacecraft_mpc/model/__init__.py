@@ -1,0 +1,1 @@
+"""Attitude maths, inertia and wheel arrays. Knows nothing of the rest of the package."""

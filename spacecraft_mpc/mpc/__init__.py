@@ -1,0 +1,1 @@
+"""From a scenario to a controller: formulation, QP, integer tables and certificate."""

@@ -1,0 +1,71 @@
+"""A scenario's controller in floating point, ready to be quantised."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core import layout
+from ..scenario import Scenario
+from . import flight, paper, presolve
+from .presolve import Block
+from .tuning import Tuning, tune
+from .wheel_limits import WheelLimits, wheel_limits
+
+_COARSEST_ERROR = 0.02  # rad per solver unit; one bit of Q16.16 is then 0.3 microradians
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    scenario: Scenario
+    tuning: Tuning | None  # None for the paper formulation
+    limits: WheelLimits
+    blocks: list[Block]
+
+    @property
+    def largest_value(self) -> float:
+        """The most that the solver must hold to meet the hard rows, in torque limits."""
+        return max(
+            max(block.largest_solution, block.largest_values[: block.hard_count].max())
+            for block in self.blocks
+        )
+
+    @property
+    def solver_range(self) -> int:
+        """The largest integer that the solver lets its solution reach."""
+        gpd = self.scenario["controller.solver"] == "gpd"
+        return layout.RANGE // 6 if gpd else layout.RANGE
+
+    @property
+    def solver_unit(self) -> float:
+        """The solver's 1.0 in torque limits: the power of two that best suits Q16.16."""
+        if unit := self.scenario["controller.solver_unit"]:
+            return float(unit)
+        wanted = min(1.0, _COARSEST_ERROR / self.tuning.linear_zone) if self.tuning else 1.0
+        needed = 1.01 * self.largest_value * 2**16 / self.solver_range
+        return float(2.0 ** max(np.floor(np.log2(wanted)), np.ceil(np.log2(needed))))
+
+
+def design_controller(scenario: Scenario) -> Design:
+    """Formulate and presolve. Raises InputError if the numbers admit no controller."""
+    try:
+        limits = wheel_limits(scenario)
+        if scenario["controller.formulation"] == "paper":
+            qp = presolve.eliminate_free_variables(paper.formulate(scenario))
+            return Design(scenario, None, limits, presolve.split(presolve.drop_redundant_rows(qp)))
+        tuning = tune(scenario)
+        blocks = [
+            block
+            for failed in _planned_failures(scenario)
+            for block in presolve.split(flight.formulate(scenario, tuning, limits, failed), failed)
+        ]
+    except np.linalg.LinAlgError as error:
+        cause = f"no controller can be designed from these weights and this period ({error})"
+        raise scenario.error("controller", cause) from error
+    return Design(scenario, tuning, limits, blocks)
+
+
+def _planned_failures(scenario: Scenario) -> list[int]:
+    if not scenario["controller.flight.failure_tables"]:
+        return [0]
+    singles = (1 << wheel for wheel in range(scenario.wheel_count))
+    return [0, *filter(scenario.spacecraft.can_control, singles)]

@@ -1,0 +1,111 @@
+"""The flight formulation: track the governor's reference within every wheel's limits.
+
+In the body frame, with e the attitude error and d the rate error,
+
+    de/dt = d,      dd/dt = -J^-1 (G u + w x H) - (the reference's acceleration).
+
+Errors are weighed by the torque that they call for, so one bandwidth serves any inertia.
+The last move is the mean torque over the rest of the horizon. See docs/flight.md.
+"""
+
+import numpy as np
+from scipy.linalg import null_space, solve_discrete_are
+
+from ..core.layout import RowKind, Slot
+from ..model.spacecraft import usable
+from ..model.vectors import Array
+from ..scenario import Scenario
+from .qp import ParametricQp, QpBuilder
+from .tuning import Tuning
+from .wheel_limits import WheelLimits
+
+_RATE_CAUTION = 1.5
+
+
+def move_lengths(scenario: Scenario) -> list[int]:
+    """How many periods each move lasts."""
+    moves = scenario["controller.control_horizon"]
+    return [1] * (moves - 1) + [scenario["controller.horizon"] - moves + 1]
+
+
+def formulate(
+    scenario: Scenario, tuning: Tuning, limits: WheelLimits, failed_wheels: int = 0
+) -> ParametricQp:
+    """The QP. Its variables are each move's torques, as fractions of their limits."""
+    craft, period, lengths = scenario.spacecraft, scenario.period, move_lengths(scenario)
+    working = usable(failed_wheels, craft.wheel_count)
+    count = int(working.sum())
+    spread = np.eye(craft.wheel_count)[:, working]
+    to_torque = (craft.wheel_axes * craft.max_torque)[:, working]
+    effort = np.linalg.pinv(to_torque) @ craft.free_inertia
+    metric = effort.T @ effort
+    a, b, stage, terminal = _error_model(period, tuning)
+
+    qp = QpBuilder(count * len(lengths))
+    error = np.vstack(
+        [
+            qp.parameters(Slot.ERROR, tuning.error_range),
+            qp.parameters(Slot.RATE_ERROR, tuning.rate_error_range),
+        ]
+    )
+    rate = qp.parameters(Slot.RATE, [tuning.rate_range] * 3)
+    speeds = qp.parameters(Slot.WHEEL_SPEED, 2.0 * craft.max_speed)
+    gyroscopic = qp.parameters(Slot.GYROSCOPIC, [tuning.gyroscopic_range] * 3)
+    null_basis = null_space(to_torque).T
+    unloading = _unloading(scenario, tuning, working) @ speeds
+
+    moves = [qp.variables(count * move, count) for move in range(len(lengths))]
+    for move, (torque, length) in enumerate(zip(moves, lengths, strict=True)):
+        wanted = qp.parameters(Slot.ACCELERATION + 3 * move, [tuning.acceleration_range] * 3)
+        acceleration = -np.linalg.solve(craft.free_inertia, to_torque @ torque + gyroscopic)
+        for _ in range(length):
+            qp.penalise(error, np.kron(stage, metric))
+            qp.penalise(acceleration - wanted, metric)
+            qp.penalise(null_basis @ (torque - unloading), tuning.null_weight)
+            error = a @ error + b @ (acceleration - wanted)
+        rate = rate + length * period * acceleration
+        # The first move looks further ahead, in case the body is lighter than believed.
+        caution = (0.0 if move else _RATE_CAUTION * limits.approach_steps - 1.0) * period
+        speeds = speeds + length * limits.speed_step[:, None] * (spread @ torque)
+
+        qp.bound_move(move, spread @ torque)
+        if move and scenario["wheels.max_torque_rate"]:
+            reach = limits.max_change * (length + 1) / 2.0  # the mean of a ramp
+            qp.bound(spread @ (torque - moves[move - 1]), -reach, reach, RowKind.WHEEL, hard=True)
+        if move and scenario["constraints.wheel_speed"]:
+            qp.bound(speeds, -limits.speed, limits.speed, RowKind.WHEEL)
+        if scenario["constraints.max_rate"]:
+            limit = scenario.array("constraints.max_rate")
+            qp.bound(rate + caution * acceleration, -limit, limit, RowKind.BODY)
+    qp.penalise(error, np.kron(terminal, metric))
+    return qp.build()
+
+
+def _error_model(period: float, tuning: Tuning) -> tuple[Array, Array, Array, Array]:
+    """A and B for all three axes; stage and Riccati terminal weights for one.
+
+    Against a unit weight on acceleration, these weights give a continuous-time LQR the poles
+    of s^2 + 2 damping bandwidth s + bandwidth^2.
+    """
+    turn = tuning.bandwidth * period
+    a, b = np.array([[1.0, 1.0], [0.0, 1.0]]), np.array([[0.5], [1.0]])
+    stage = np.diag([turn**4, (4.0 * tuning.damping**2 - 2.0) * turn**2])
+    terminal = solve_discrete_are(a, b, stage, np.eye(1))
+    # Solved in units of one period, where it is well conditioned; now back to seconds.
+    to_periods = np.diag([period**-2, period**-1])
+    to_seconds = np.linalg.inv(to_periods)
+    return (
+        np.kron(to_seconds @ a @ to_periods, np.eye(3)),
+        np.kron(to_seconds @ b, np.eye(3)),
+        to_periods @ stage @ to_periods,
+        to_periods @ terminal @ to_periods,
+    )
+
+
+def _unloading(scenario: Scenario, tuning: Tuning, working: Array) -> Array:
+    """From wheel speeds to the torque fractions that decay their null-space part."""
+    craft = scenario.spacecraft
+    capacity = (craft.wheel_axes * craft.max_momentum)[:, working]
+    null_part = np.eye(capacity.shape[1]) - np.linalg.pinv(capacity) @ capacity
+    fill_time = (craft.max_momentum / craft.max_torque)[working]
+    return -tuning.null_gain * fill_time[:, None] * null_part @ np.diag(1 / craft.max_speed)[working]

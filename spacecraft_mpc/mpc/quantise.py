@@ -1,0 +1,148 @@
+"""From a design in floating point to the core's tables of integers."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..core import layout
+from ..core.layout import ONE, RowKind
+from ..core.tables import Tables
+from ..model.vectors import Array
+from .design import Design
+from .presolve import Block
+from .tuning import Tuning
+
+RATE_TOLERANCE = 1.001
+_MAX_EXPONENT = 24
+_MAX_THRESHOLD = 1 << 27
+
+
+def quantise(design: Design) -> Tables:
+    """Raises InputError if a row cannot be written in the solver's format at all."""
+    scale = counts_per_limit(design)
+    blocks = np.zeros(len(design.blocks), layout.BLOCK)
+    rows: list[Array] = []
+    coefficients: list[Array] = []
+    for index, block in enumerate(design.blocks):
+        own_rows, offsets = _rows(design, block, scale)
+        slots = np.flatnonzero(offsets.any(axis=0)) if offsets.any() else np.array([0])
+        blocks[index] = (
+            block.failed_wheels,
+            block.normals.shape[1],
+            len(slots),
+            len(own_rows),
+            block.hard_count,
+            sum(map(len, rows)),
+            sum(map(len, coefficients)),
+            int(ONE / max(1.0, np.linalg.norm(block.normals, 2) ** 2)),
+        )
+        rows.append(own_rows)
+        coefficients += [slots, offsets[:, slots].ravel(), to_q30(block.normals).ravel()]
+    if np.bincount(blocks["failed_wheels"], blocks["row_count"]).max() > layout.MAX_ROWS:
+        cause = f"the QP has more than the limit of {layout.MAX_ROWS} rows; shorten the horizon"
+        raise design.scenario.error("controller.horizon", cause)
+    pool = np.concatenate(coefficients).astype(np.int32)
+    return Tables(_settings(design, scale), blocks, np.concatenate(rows), pool)
+
+
+def counts_per_limit(design: Design) -> float:
+    """The integer that stands for one torque limit in the solver."""
+    return float(2.0 ** design.scenario["controller.fraction_bits"] / design.solver_unit)
+
+
+def to_q30(fractions: ArrayLike) -> Array:
+    """Beyond full scale, values stay just beyond it, for the core to clamp and flag."""
+    return np.rint(np.clip(fractions, -1.5, 1.5) * ONE).astype(np.int32)
+
+
+def to_gain(factor: float) -> tuple[int, int]:
+    """An `smpc_gain`. Factors beyond 2^29 saturate any input but zero, as 2^29 does."""
+    factor = min(factor, 2.0**29)
+    shift = min(max(30 - math.frexp(factor)[1], 1), 62)
+    return round(factor * 2.0**shift), shift
+
+
+def _rows(design: Design, block: Block, scale: float) -> tuple[Array, Array]:
+    # Half a count for each rounded coefficient and bound keeps every sum within range.
+    room = layout.RANGE - layout.PARAMETERS
+    exponents = np.ceil(np.log2(np.maximum(block.largest_values * scale / room, 1.0)))
+    if exponents.max() > _MAX_EXPONENT:
+        cause = "a limit is too far beyond the wheels' reach for the solver's format"
+        raise design.scenario.error("controller.fraction_bits", cause)
+    own_scale = scale / 2.0**exponents
+
+    rows = np.zeros(len(block.rows), layout.ROW)
+    rows["exponent"] = exponents
+    rows["kind"] = [row.kind for row in block.rows]
+    rows["wheel"] = [row.wheel for row in block.rows]
+    for name, bounds in (("lower", block.lower), ("upper", block.upper)):
+        rows[name] = np.clip(np.rint(bounds * own_scale), -layout.RANGE, layout.RANGE)
+    for index in np.flatnonzero(rows["kind"] == RowKind.FIRST_MOVE):
+        full_torque = max(int(rows["upper"][index]), 1) * 2.0 ** exponents[index]
+        rows["to_torque"][index] = to_gain(ONE / full_torque)
+    return rows, np.rint(block.offsets * own_scale[:, None])
+
+
+def _settings(design: Design, scale: float) -> Array:
+    scenario = design.scenario
+    settings: Any = np.zeros((), layout.SETTINGS)
+    settings["formulation"] = layout.FORMULATIONS.index(scenario["controller.formulation"])
+    settings["solver"] = layout.SOLVERS.index(scenario["controller.solver"])
+    settings["wheel_count"] = scenario.wheel_count
+    settings["block_count"] = len(design.blocks)
+
+    variables = max(block.normals.shape[1] for block in design.blocks)
+    if scenario["controller.solver"] == "gpd":
+        violation = scenario["controller.gpd.constraint_tolerance"] * scale
+        gap = scenario["controller.gpd.cost_tolerance"] * scale**2 / 2**16
+        settings["tolerance"] = np.clip(round(violation), 2, layout.RANGE)
+        settings["gap_tolerance"] = np.clip(round(gap), 1, layout.RANGE)
+        settings["accelerate"] = scenario["controller.gpd.accelerate"]
+        settings["warm_start"] = scenario["controller.gpd.warm_start"]
+        iterations = 2000
+    else:
+        settings["tolerance"] = 2 + variables  # what rounding can leave of a row that is met
+        iterations = 4 * variables + max(len(block.rows) for block in design.blocks)
+    settings["max_iterations"] = scenario["controller.max_iterations"] or min(iterations, 1000)
+
+    _set_wheels(settings["wheel"], design)
+    if design.tuning:
+        _set_tracking(settings, design, design.tuning)
+    return np.asarray(settings)
+
+
+def _set_wheels(wheels: Array, design: Design) -> None:
+    limits, speed_range = design.limits, 2.0 * design.scenario.spacecraft.max_speed
+    for index, steps_in_range in enumerate(speed_range / limits.speed_step):
+        wheels[index] = (
+            min(int(limits.max_change[index] * ONE), 2 * ONE - 1),
+            int(limits.speed[index] / speed_range[index] * ONE),
+            to_gain(steps_in_range / limits.approach_steps),
+            to_gain(steps_in_range * layout.IMPULSE_ONE / ONE),
+            min(math.ceil(limits.drag_allowance[index] * layout.IMPULSE_ONE), _MAX_THRESHOLD),
+            min(math.ceil(limits.failure_threshold[index] * layout.IMPULSE_ONE), _MAX_THRESHOLD),
+        )
+
+
+def _set_tracking(settings: Any, design: Design, tuning: Tuning) -> None:
+    scenario, craft = design.scenario, design.scenario.spacecraft
+    settings["move_count"] = scenario["controller.control_horizon"]
+    rate_limit = np.array(scenario["constraints.max_rate"] or [np.inf] * 3)
+    settings["rate_limit"] = to_q30(RATE_TOLERANCE * rate_limit / tuning.rate_range)
+    settings["error_gain"] = [to_gain(2.0 / full) for full in tuning.error_range]
+    settings["rate_error_gain"] = [
+        to_gain(2.0 * tuning.rate_range / full) for full in tuning.rate_error_range
+    ]
+
+    from_rate = craft.inertia * tuning.rate_range
+    from_wheels = craft.wheel_axes * 2.0 * craft.max_momentum
+    momentum_range = 1.001 * np.abs(np.hstack([from_rate, from_wheels])).sum(axis=1).max()
+    settings["body_momentum"] = to_q30(from_rate / momentum_range)
+    settings["wheel_momentum"][:, : craft.wheel_count] = to_q30(from_wheels / momentum_range)
+    settings["gyroscopic_gain"] = to_gain(
+        2.0 * tuning.rate_range * momentum_range / tuning.gyroscopic_range
+    )
+    for failed in filter(craft.can_control, range(1 << craft.wheel_count)):
+        settings["controllable"][failed // 32] |= np.uint32(1 << failed % 32)

@@ -1,0 +1,119 @@
+"""Gains and ranges that follow from the spacecraft's data. docs/flight.md gives the reasons."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ..core.layout import Slot
+from ..model.vectors import Array
+from ..scenario import Scenario
+from . import paper
+
+_TURN_PER_PERIOD = 0.4  # rad of bandwidth; leaves margin for an undeclared step of delay
+_LEAST_LINEAR_ZONE = 2e-3  # rad of error that may call for full torque
+_NOISE_SHARE = 0.03  # of the torque limit, RMS
+_BIAS_SHARE = 0.2
+_INTEGRAL_SHARE = 0.14  # of the bandwidth; near the fastest that does not ring
+_ERROR_HEADROOM = 4.0  # torque limits that a full-scale error calls for
+
+
+@dataclass(frozen=True, eq=False)
+class Tuning:
+    """The flight formulation's weights and full scales, in SI units."""
+
+    bandwidth: float
+    damping: float
+    null_weight: float
+    null_gain: float
+    linear_zone: float  # the largest attitude error that calls for no more than full torque
+    error_range: Array
+    rate_error_range: Array
+    rate_range: float
+    acceleration_range: float
+    gyroscopic_range: float
+
+
+def tune(scenario: Scenario) -> Tuning:
+    craft = scenario.spacecraft
+    bandwidth = scenario["controller.flight.bandwidth"] or _bandwidth(scenario)
+    damping = scenario["controller.flight.damping"]
+    null_gain = scenario["controller.flight.null_gain"]
+    if null_gain is None:
+        null_gain = min(0.1 / scenario.period, 3.0 * np.min(craft.max_torque / craft.max_momentum))
+
+    axis_acceleration = 1.0 / np.abs(craft.effort).max(axis=0)
+    fastest_rate = _largest(np.linalg.solve(craft.inertia, craft.wheel_axes * craft.max_momentum))
+    torques = craft.wheel_axes * craft.max_torque
+    return Tuning(
+        bandwidth=bandwidth,
+        damping=damping,
+        null_weight=scenario["controller.flight.null_weight"],
+        null_gain=null_gain,
+        linear_zone=axis_acceleration.max() / bandwidth**2,
+        error_range=_ERROR_HEADROOM * axis_acceleration / bandwidth**2,
+        rate_error_range=_ERROR_HEADROOM * axis_acceleration / (damping * bandwidth),
+        rate_range=scenario["controller.flight.rate_range"] or 4.0 * fastest_rate,
+        acceleration_range=2.0 * _largest(np.linalg.solve(craft.free_inertia, torques)),
+        gyroscopic_range=2.0 * _largest(torques),
+    )
+
+
+def integral_gain(scenario: Scenario) -> float:
+    """The scenario's gain, or a share of the closed loop's bandwidth."""
+    if scenario["governor.integral_gain"] is not None:
+        return float(scenario["governor.integral_gain"])
+    if scenario["controller.formulation"] == "paper":
+        return _INTEGRAL_SHARE * _slowest_paper_pole(scenario)
+    return _INTEGRAL_SHARE * tune(scenario).bandwidth
+
+
+def ramp_steps(scenario: Scenario) -> float:
+    """Periods that the slowest wheel needs to go from no torque to full; 0 without a limit."""
+    if not scenario["wheels.max_torque_rate"]:
+        return 0.0
+    change = scenario.array("wheels.max_torque_rate") * scenario.period
+    return float(np.max(scenario.spacecraft.max_torque / change))
+
+
+def weakest_acceleration(scenario: Scenario) -> float:
+    """The body acceleration that least-squares allocation can give in every direction."""
+    return float(1.0 / np.linalg.norm(scenario.spacecraft.effort, axis=1).max())
+
+
+def _largest(columns: Array) -> float:
+    """The largest component of any sum of the columns, each weighted from -1 to 1."""
+    return float(np.abs(columns).sum(axis=1).max())
+
+
+def _bandwidth(scenario: Scenario) -> float:
+    acceleration = weakest_acceleration(scenario)
+    lag = scenario.period * max(1.0 + scenario["sensors.delay"], ramp_steps(scenario))
+    highest = min(_TURN_PER_PERIOD / lag, np.sqrt(acceleration / _LEAST_LINEAR_ZONE))
+    bias = np.linalg.norm(scenario["sensors.rate_bias"])
+
+    def excess(bandwidth: float) -> float:
+        noise = np.hypot(
+            bandwidth**2 * scenario["sensors.attitude_noise"],
+            2.0 * bandwidth * scenario["sensors.rate_noise"],
+        )
+        return float(max(noise / _NOISE_SHARE, 2.0 * bandwidth * bias / _BIAS_SHARE) - acceleration)
+
+    return float(highest if excess(highest) <= 0.0 else brentq(excess, 0.0, highest))
+
+
+def _slowest_paper_pole(scenario: Scenario) -> float:
+    """The decay rate of the paper's loop while no constraint is active, in 1/s."""
+    qp = paper.formulate(scenario)
+    a, b = paper.reduced_model(scenario)
+    craft = scenario.spacecraft
+    change = -np.linalg.solve(qp.hessian, qp.gradient)[:3]
+    signals = (
+        (Slot.ANGLE, paper.ANGLE_RANGE),
+        (Slot.WHEEL_SPEED, 2.0 * craft.max_speed),
+        (Slot.LAST_TORQUE, craft.max_torque),
+    )
+    gain = np.hstack([change[:, slot : slot + 3] / scale for slot, scale in signals])
+    torque = gain + np.eye(3, 9, 6)
+    loop = np.vstack([np.hstack([a, np.zeros((6, 3))]) + b @ torque, torque])
+    return max(0.0, float(-np.log(np.abs(np.linalg.eigvals(loop)).max()) / scenario.period))

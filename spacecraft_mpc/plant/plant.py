@@ -1,0 +1,36 @@
+"""The simulator's object: torque commands in, measurements out."""
+
+from collections.abc import Sequence
+
+from ..model.signals import State
+from ..model.vectors import Array, stack_runs
+from ..scenario import Scenario
+from .dynamics import Dynamics, RigidBodyDynamics
+from .sensors import Sensors
+from .wheels import Wheels
+
+
+class Plant:
+    """One spacecraft for each scenario, stepped together. They share a wheel count."""
+
+    def __init__(self, scenarios: Sequence[Scenario]) -> None:
+        self.external_torque = stack_runs(s["plant.external_torque"] for s in scenarios)
+        self._dynamics: Dynamics = RigidBodyDynamics(scenarios)
+        self._wheels = Wheels(scenarios)
+        self._sensors = Sensors(scenarios)
+
+    @property
+    def state(self) -> State:
+        return self._dynamics.state
+
+    def measure(self) -> State:
+        """Sample the sensors; call once a period."""
+        return self._sensors.measure(self.state)
+
+    def step(self, command: Array, time: float, duration: float) -> Array:
+        """Hold a torque command from `time` for `duration`. Returns the torque that acted."""
+        state, wheels = self.state, self._wheels
+        torque = wheels.motor_torque(command, state, self.external_torque, time, duration)
+        net_torque = torque - wheels.friction(state, duration)
+        self._dynamics.advance(net_torque, self.external_torque, duration)
+        return torque

@@ -1,0 +1,1 @@
+"""Nodes, messages, and the description and supervision of the stack."""

@@ -1,0 +1,214 @@
+"""Every scenario parameter, declared once.
+
+Validation, the nodes' ROS parameters and docs/parameters.md are all made from this table.
+"""
+
+from functools import partial
+from math import pi
+
+from .parameter import Kind, Parameter
+
+FORMAT_VERSION = 1
+MIN_WHEELS, MAX_WHEELS = 3, 8
+MAX_HORIZON = 50
+MAX_MOVES = {"flight": 4, "paper": 10}
+MAX_POLYTOPE_ROWS = 8
+MAX_STEPS = 2_000_000
+_SMALL = 1e-12
+
+
+def _flag(key: str, default: bool, description: str) -> Parameter:
+    return Parameter(key, Kind.BOOLEAN, default, description)
+
+
+def _choice(key: str, choices: tuple[str, ...], description: str) -> Parameter:
+    return Parameter(key, Kind.TEXT, choices[0], description, choices=choices)
+
+
+_integer = partial(Parameter, kind=Kind.INTEGER, minimum=0)
+_number = partial(Parameter, kind=Kind.NUMBER, default=None, minimum=0.0)
+_list = partial(Parameter, kind=Kind.NUMBERS, default=None)
+_vector = partial(_list, lengths=(3,))
+_per_axis = partial(_list, lengths=(1, 3))
+_per_wheel = partial(_list, per_wheel=True)
+_inertia = partial(_list, unit="kg m^2", lengths=(3, 9), row_length=3)
+_quaternion = partial(_list, lengths=(4,))
+_ZERO = (0.0, 0.0, 0.0)
+
+# fmt: off
+_TABLE = (
+    _integer("format_version", default=FORMAT_VERSION, minimum=1,
+             description="Version of the scenario format."),
+
+    _inertia("spacecraft.inertia", default=(3050.0, 1550.0, 2050.0), live=True,
+             description="Inertia with the wheels locked: 3 principal values, or 9 row by row."),
+
+    _list("wheels.axes", default=(1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0), row_length=3,
+          description="Spin axes in the body frame, 3 numbers a wheel. They are normalised."),
+    Parameter("wheels.names", Kind.TEXTS, None, per_wheel=True,
+              description="Joint names in messages. Default: wheel_1, wheel_2 and so on."),
+    _per_wheel("wheels.inertia", default=(50.0,), unit="kg m^2", minimum=_SMALL, live=True,
+               description="Rotor inertia about the spin axis."),
+    _per_wheel("wheels.max_torque", default=(1.0,), unit="N m", minimum=_SMALL, live=True,
+               description="Motor torque limit."),
+    _per_wheel("wheels.max_speed", default=(10.0,), unit="rad/s", minimum=1e-6, live=True,
+               description="Speed limit, relative to the body."),
+    _per_wheel("wheels.max_torque_rate", unit="N m/s", minimum=_SMALL, live=True,
+               description="Limit on the change of commanded torque. Default: none."),
+    _per_wheel("wheels.coulomb_friction", default=(0.0,), unit="N m", minimum=0.0,
+               description="Constant bearing drag."),
+    _per_wheel("wheels.viscous_friction", default=(0.0,), unit="N m s", minimum=0.0,
+               description="Bearing drag per unit of speed."),
+
+    _vector("initial.rpy", unit="rad",
+            description="Attitude at the start, as roll, pitch and yaw. Default: zero."),
+    _quaternion("initial.quaternion", description="The same as x, y, z, w."),
+    _vector("initial.rate", default=_ZERO, unit="rad/s", minimum=-20.0, maximum=20.0,
+            description="Body rate at the start."),
+    _per_wheel("initial.wheel_speeds", default=(0.0,), unit="rad/s",
+               description="Wheel speeds at the start."),
+
+    _vector("reference.rpy", unit="rad",
+            description="Target attitude from the start. Default: zero."),
+    _quaternion("reference.quaternion", description="The same as x, y, z, w."),
+    _list("reference.waypoints.times", unit="s", minimum=0.0,
+          description="Increasing times at which the target steps to the next waypoint."),
+    _list("reference.waypoints.rpy", unit="rad", row_length=3,
+          description="One attitude a waypoint."),
+    _list("reference.waypoints.quaternion", row_length=4,
+          description="The same as rows of x, y, z, w."),
+    _per_axis("reference.sinusoid.amplitude", default=_ZERO, unit="rad", minimum=-pi, maximum=pi,
+              description="Sinusoids added to the target's roll, pitch and yaw."),
+    _per_axis("reference.sinusoid.period", default=(100.0,) * 3, unit="s", minimum=1e-3,
+              description="Period of each sinusoid."),
+    _per_axis("reference.sinusoid.phase", default=_ZERO, unit="rad",
+              description="Phase of each sinusoid at the start."),
+
+    _flag("constraints.wheel_speed", True,
+          "Whether the controller holds the wheels' speed limits. The plant always does."),
+    _per_axis("constraints.max_rate", unit="rad/s", minimum=1e-9, live=True,
+              description="Body rate limit about each axis. Default: none."),
+    _per_axis("constraints.max_rpy", unit="rad", minimum=-pi, maximum=pi, live=True,
+              description="Upper corner of the attitude inclusion zone. Default: no zone."),
+    _per_axis("constraints.min_rpy", unit="rad", minimum=-pi, maximum=pi, live=True,
+              description="Lower corner of the zone. Default: the upper corner, negated."),
+    _list("constraints.polytope.c", row_length=6,
+          description="Paper formulation: C of lower <= C x + D u <= upper, where x is roll, "
+                      "pitch, yaw and the wheel speeds. Default: zero."),
+    _list("constraints.polytope.d", row_length=3, description="D. Default: zero."),
+    _list("constraints.polytope.lower", description="Lower bound of each row. Default: none."),
+    _list("constraints.polytope.upper", description="Upper bound of each row. Default: none."),
+
+    _inertia("plant.inertia", description="The true inertia. Default: spacecraft.inertia."),
+    _list("plant.wheel_axes", row_length=3,
+          description="The true spin axes. Default: wheels.axes."),
+    _vector("plant.external_torque", default=_ZERO, unit="N m",
+            description="Constant torque in the body frame."),
+
+    _number("sensors.attitude_noise", default=0.0, unit="rad", maximum=0.5,
+            description="Standard deviation of an attitude sample, per axis."),
+    _number("sensors.rate_noise", default=0.0, unit="rad/s", maximum=1.0,
+            description="Standard deviation of a gyro sample, per axis."),
+    _per_axis("sensors.rate_bias", default=_ZERO, unit="rad/s", minimum=-1.0, maximum=1.0,
+              description="Gyro bias. Tuning uses its size alone."),
+    _number("sensors.wheel_speed_noise", default=0.0, unit="rad/s",
+            description="Standard deviation of a tachometer sample."),
+    _number("sensors.wheel_speed_resolution", default=0.0, unit="rad/s",
+            description="Tachometer step; 0 is continuous."),
+    _integer("sensors.delay", default=0, unit="periods", maximum=10,
+             description="Age of every measurement."),
+
+    _integer("faults.wheel_failure.wheel", default=0, maximum=MAX_WHEELS,
+             description="The wheel whose motor stops, counted from 1; 0 is none."),
+    _number("faults.wheel_failure.time", default=0.0, unit="s", description="When it stops."),
+    _number("faults.wheel_failure.duration", unit="s",
+            description="How long until it works again. Default: never."),
+
+    _number("governor.integral_gain", unit="1/s", maximum=1e3, live=True,
+            description="Gain of the integral on the reference; 0 is off. Default: derived."),
+    _number("governor.integral_band", default=0.01, unit="rad", minimum=1e-9, live=True,
+            description="Paper formulation: the integral sees no more error than this."),
+    _number("governor.torque_fraction", default=0.95, minimum=0.05, maximum=1.0, live=True,
+            description="Share of the torque envelope that a slew plans to use."),
+    _number("governor.momentum_fraction", default=0.98, minimum=0.05, maximum=1.0, live=True,
+            description="Share of the momentum envelope that a slew plans to use."),
+    _number("governor.zone_margin", default=0.01, maximum=0.4, live=True,
+            description="Share of the zone's width that the reference keeps from each wall."),
+
+    _choice("controller.formulation", ("flight", "paper"), "The optimal control problem."),
+    _choice("controller.arithmetic", ("fixed", "float"),
+            "The C core, or the double-precision reference."),
+    _choice("controller.solver", ("active_set", "gpd"), "The C core's QP solver."),
+    _number("controller.period", default=0.5, unit="s", minimum=1e-3, maximum=60.0,
+            description="Control period."),
+    _integer("controller.horizon", default=None, unit="periods", minimum=1, maximum=MAX_HORIZON,
+             description="Prediction horizon. Default: 5 for flight, 10 for paper."),
+    _integer("controller.control_horizon", default=2, minimum=1, maximum=MAX_MOVES["paper"],
+             description="Free torque moves; at most 4 for flight."),
+    _integer("controller.fraction_bits", default=16, minimum=4, maximum=28,
+             description="Fraction bits of the solver's 32-bit numbers."),
+    _number("controller.solver_unit", minimum=1e-3, maximum=1e6,
+            description="The solver's 1.0, in torque limits. Default: derived, to fit Q16.16."),
+    _integer("controller.max_iterations", default=None, minimum=1, maximum=100_000,
+             description="Per solve; at most 1000 for active_set. Default: derived."),
+    _flag("controller.gpd.accelerate", True, "Nesterov acceleration, with restart."),
+    _flag("controller.gpd.warm_start", True, "Start from the last step's multipliers."),
+    _number("controller.gpd.cost_tolerance", default=1e-5, maximum=100.0,
+            description="The stop's bound on the duality gap, in torque limits squared."),
+    _number("controller.gpd.constraint_tolerance", default=2e-4, maximum=1.0,
+            description="The stop's bound on violation, in torque limits."),
+    _flag("controller.paper.virtual_state", True, "False gives the standard tracking MPC."),
+    _list("controller.paper.state_weights", default=(100.0,) * 3 + (0.1,) * 3, lengths=(1, 6),
+          minimum=_SMALL, description="Diagonal of Q1."),
+    _list("controller.paper.virtual_weights", default=(50.0,) * 6, lengths=(1, 6),
+          minimum=_SMALL, description="Diagonal of Q2."),
+    _per_axis("controller.paper.move_weights", default=(0.01,) * 3, minimum=_SMALL,
+              description="Diagonal of R."),
+    _number("controller.flight.bandwidth", unit="rad/s", minimum=1e-6, maximum=1e3, live=True,
+            description="Natural frequency that sets the weights. Default: derived."),
+    _number("controller.flight.damping", default=1.0, minimum=0.71, maximum=5.0, live=True,
+            description="Damping ratio that sets the weights."),
+    _number("controller.flight.null_weight", default=1e-3, minimum=1e-4, maximum=1.0, live=True,
+            description="Cost of torque that moves no body axis, against torque that does."),
+    _number("controller.flight.null_gain", unit="1/s", maximum=1e3, live=True,
+            description="Decay rate of null-space wheel speed; 0 leaves it. Default: derived."),
+    _number("controller.flight.rate_range", unit="rad/s", minimum=1e-6, maximum=1e3,
+            description="Full scale of the core's rate inputs. Default: derived."),
+    _flag("controller.flight.detect_failures", True, "Watch wheel speeds for a dead motor."),
+    _flag("controller.flight.failure_tables", False,
+          "Carry a smaller QP for each single failure, not just pin the wheel in the one QP."),
+
+    _number("simulation.duration", default=200.0, unit="s", minimum=_SMALL,
+            description="Length of the flight."),
+    _choice("simulation.clock", ("lockstep", "wall"),
+            "Whether the nodes step as fast as they answer, or in real time."),
+    _choice("simulation.backend", ("builtin", "basilisk"), "What integrates the dynamics."),
+    _integer("simulation.seed", default=0, maximum=2**32 - 1,
+             description="Seed of sensor noise, and of a campaign's dispersions."),
+    _number("simulation.step_angle", default=0.03, unit="rad", minimum=1e-3, maximum=0.5,
+            description="How far the fastest motion may turn in one integration step."),
+    _number("simulation.peer_timeout", default=10.0, unit="s", minimum=0.1,
+            description="Wall time that lockstep waits for a silent node before it gives up."),
+
+    _number("requirements.settling_band", default=1e-3, unit="rad", minimum=_SMALL,
+            description="Pointing error below which the spacecraft counts as settled."),
+    _number("requirements.settling_time", unit="s",
+            description="Latest time to enter the band for good. Default: not required."),
+    _number("requirements.pointing_error", unit="rad",
+            description="Largest error in the last tenth of the flight. Default: not required."),
+    _number("requirements.wheel_speed", unit="rad/s",
+            description="Highest speed of any wheel. Default: not required."),
+)
+# fmt: on
+
+PARAMETERS = {parameter.key: parameter for parameter in _TABLE}
+
+ALTERNATIVES = {
+    parameter.alternative[0]: (parameter, parameter.alternative[1])
+    for parameter in _TABLE
+    if parameter.alternative
+}
+"""The keys in degrees or RPM, each with its parameter and its factor to SI."""
+
+ATTITUDE_SECTIONS = ("initial", "reference", "reference.waypoints")
+"""Sections that take `rpy` or `quaternion`, but not both."""
