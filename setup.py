@@ -15,7 +15,7 @@ JAZZY_WHEELS = (
     "trajectory-msgs",
     "visualization-msgs",
 )
-NODES = ("simulator", "governor", "controller", "bridge", "recorder", "visualizer")
+NODES = ("simulator", "governor", "controller", "bridge", "recorder")
 
 setup(
     name=PACKAGE,
@@ -30,7 +30,12 @@ setup(
         PACKAGE: ["py.typed"],
         f"{PACKAGE}.config": ["*.yaml"],
         f"{PACKAGE}.core": ["*.pyi", "c/*"],
-        f"{PACKAGE}.embedded": ["templates/*", "firmware/*.*", "firmware/boards/*"],
+        f"{PACKAGE}.embedded": [
+            "templates/*",
+            "firmware/*.*",
+            "firmware/Makefile",
+            "firmware/boards/*",
+        ],
         f"{PACKAGE}.analysis": ["templates/*"],
     },
     data_files=[

@@ -39,6 +39,11 @@ class Check:
     def passed(self) -> bool:
         return self.value <= self.limit
 
+    def __str__(self) -> str:
+        flown = f"{self.value:.4g} {self.unit}" if np.isfinite(self.value) else "never"
+        outcome = "met" if self.passed else "FAILED"
+        return f"{outcome}: requirements.{self.name} is {self.limit:g} {self.unit}; flew {flown}"
+
 
 class Scorer:
     """Takes a flight in slices. Arrays are (components, steps, runs), or (steps, runs)."""

@@ -37,6 +37,21 @@ class Tables:
             return 1
         return int(np.bincount(self.blocks["failed_wheels"], self.blocks["row_count"]).max())
 
+    def block(self, index: int) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any], NDArray[Any]]:
+        """A block's rows, parameter slots, offsets and normals."""
+        block = self.blocks[index]
+        count, width = int(block["row_count"]), int(block["parameter_count"])
+        ends = np.cumsum([width, count * width, count * block["variable_count"]])
+        pool = self.coefficients[block["first_coefficient"] :].astype(np.int64)
+        slots, offsets, normals, _ = np.split(pool, ends)
+        rows = self.rows[block["first_row"] :][:count]
+        return rows, slots, offsets.reshape(count, -1), normals.reshape(count, -1)
+
+    @property
+    def state_bytes(self) -> int:
+        """The size of `smpc_state` in an export."""
+        return layout.STATE.itemsize - 4 * (layout.MAX_ROWS - self.warm_rows)
+
     def step(self, states: NDArray[Any], inputs: NDArray[Any]) -> NDArray[Any]:
         """Step every run: its `STATE` is updated in place, and its `OUTPUT` returned."""
         outputs = np.empty(len(states), layout.OUTPUT)

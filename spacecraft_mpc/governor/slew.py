@@ -12,7 +12,7 @@ import numpy as np
 from ..model import attitude
 from ..model.envelope import Envelope, reach
 from ..model.vectors import TINY, Array, apply, cross, norm
-from ..mpc.tuning import ramp_steps, weakest_acceleration
+from ..mpc.tuning import ramp_steps, tune, weakest_acceleration
 from ..scenario import Scenario
 from .targets import Target
 from .zone import Zone, zone_of
@@ -21,7 +21,8 @@ _BRAKING_SHARE = 0.97  # of the planned torque; the rest corrects the approach
 _GYROSCOPIC_SHARE = 0.4  # of the planned torque; the rate is capped to stay within it
 _RATE_SHARE = 0.98  # of the body rate limit
 _ZONE_SHARE = 0.75  # of the planned torque, as an overshoot could leave the zone
-_CREEP_SHARE = 0.03  # of the top rate, allowed even when the wheels look full
+_INERTIA_ERROR = 0.25
+_CREEP_SHARE = 0.03  # of a rate or torque, always allowed, so that no plan stalls
 _BRAKING_SWING = 1.6  # momentum limits that a wheel can be counted on to give while braking
 
 
@@ -67,9 +68,11 @@ class SlewLaw:
         self._lead_time = self._response_time - 0.5 * self._period
         self._top_speed = np.inf
         if self._zone:
-            self._torque_share *= _ZONE_SHARE
+            # Go gently enough that the tracking error from a wrong inertia fits in the margin.
+            gentle = self._zone.least_margin / (_INERTIA_ERROR * tune(scenario).linear_zone)
+            self._torque_share *= np.clip(gentle, _CREEP_SHARE, _ZONE_SHARE)
             # A straight line of angles curves, which takes an acceleration of about rate^2.
-            self._top_speed = np.sqrt(0.25 * weakest_acceleration(scenario))
+            self._top_speed = np.sqrt(0.3 * self._torque_share * weakest_acceleration(scenario))
 
     def advance(self, now: Motion, target: Target, following: Target, means: Resources) -> Motion:
         """The point one period on. `following` is the target at that time."""
@@ -77,7 +80,10 @@ class SlewLaw:
         faces = self.envelope.faces(torque)
         momentum = attitude.rotate(attitude.conjugate(now.attitude), means.momentum)
         if self._zone:
-            error = self._zone.route(now.attitude, target.attitude)
+            # The route curves, so aim from where the new rate takes effect.
+            lead = self._response_time * now.rate
+            ahead = attitude.multiply(now.attitude, attitude.from_rotation_vector(lead))
+            error = lead + self._zone.route(ahead, target.attitude)
         else:
             error = attitude.rotation_between(now.attitude, target.attitude)
 
@@ -91,7 +97,9 @@ class SlewLaw:
 
         if self._zone:
             unsafe = self._leaves_zone(now, motion, self._zone, momentum, torque, means.capacity)
-            motion = self._accelerate(now, np.where(unsafe, 0.0, wanted), momentum, faces)
+            motion = self._accelerate(
+                now, np.where(unsafe, _CREEP_SHARE, 1.0) * wanted, momentum, faces
+            )
         return motion
 
     def _braking(

@@ -18,6 +18,7 @@ class Zone:
         self._lower = np.where(self._unbounded, -np.inf, lower)
         self._upper = np.where(self._unbounded, np.inf, upper)
         self._margin = margin_share * (upper - lower)
+        self.least_margin = float(np.where(self._unbounded, np.inf, self._margin).min())
 
     def nearest(self, rpy: Array, margins: float = 1.0) -> Array:
         """The nearest angles that keep this many margins from the walls."""

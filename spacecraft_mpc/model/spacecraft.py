@@ -50,9 +50,21 @@ class Spacecraft:
     def max_momentum(self) -> Array:
         return self.wheel_inertia * self.max_speed
 
+    @property
+    def box(self) -> Array:
+        """The edges of a uniform box with these moments, the longest being 1. For pictures."""
+        moments = np.diag(self.inertia)
+        edges = np.sqrt(np.maximum(moments.sum() - 2.0 * moments, 0.01 * moments.sum()))
+        return edges / edges.max()
+
     def can_control(self, failed_wheels: int) -> bool:
         """Whether the wheels outside a bit mask (bit 0 is wheel 1) still span space."""
         return spans_space(self.wheel_axes[:, usable(failed_wheels, self.wheel_count)])
+
+
+def wheel_numbers(mask: int) -> str:
+    """The wheels in a bit mask, counted from 1."""
+    return ", ".join(str(bit + 1) for bit in range(mask.bit_length()) if mask >> bit & 1)
 
 
 def usable(failed_wheels: int, wheel_count: int) -> Array:

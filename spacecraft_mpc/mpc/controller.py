@@ -58,9 +58,9 @@ class Controller:
         self._torque, self._failed_wheels = command.torque, command.failed_wheels
         return command
 
-    def resume(self, failed_wheels: int) -> None:
-        """Start afresh after a gap, in which the wheels had no torque."""
-        self._torque = np.zeros_like(self._torque)
+    def resume(self, failed_wheels: int, torque: Array | float = 0.0) -> None:
+        """Start afresh after a gap, at whose end the wheels had this torque."""
+        self._torque = np.zeros_like(self._torque) + torque
         self._failed_wheels = np.full_like(self._failed_wheels, failed_wheels)
         self.arithmetic.resume(self._everyone, self._torque, self._failed_wheels)
 

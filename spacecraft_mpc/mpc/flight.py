@@ -20,6 +20,7 @@ from .tuning import Tuning
 from .wheel_limits import WheelLimits
 
 _RATE_CAUTION = 1.5
+_RATE_SHARE = 0.99  # of the body rate limit; the rest absorbs torque that the model lacks
 
 
 def move_lengths(scenario: Scenario) -> list[int]:
@@ -75,7 +76,7 @@ def formulate(
         if move and scenario["constraints.wheel_speed"]:
             qp.bound(speeds, -limits.speed, limits.speed, RowKind.WHEEL)
         if scenario["constraints.max_rate"]:
-            limit = scenario.array("constraints.max_rate")
+            limit = _RATE_SHARE * scenario.array("constraints.max_rate")
             qp.bound(rate + caution * acceleration, -limit, limit, RowKind.BODY)
     qp.penalise(error, np.kron(terminal, metric))
     return qp.build()
@@ -108,4 +109,6 @@ def _unloading(scenario: Scenario, tuning: Tuning, working: Array) -> Array:
     capacity = (craft.wheel_axes * craft.max_momentum)[:, working]
     null_part = np.eye(capacity.shape[1]) - np.linalg.pinv(capacity) @ capacity
     fill_time = (craft.max_momentum / craft.max_torque)[working]
-    return -tuning.null_gain * fill_time[:, None] * null_part @ np.diag(1 / craft.max_speed)[working]
+    return (
+        -tuning.null_gain * fill_time[:, None] * null_part @ np.diag(1 / craft.max_speed)[working]
+    )

@@ -30,7 +30,9 @@ def scale_signals(design: Design, state: State, reference: Reference) -> Signals
     preview = reference.acceleration.swapaxes(0, 1)
     lengths = move_lengths(design.scenario)
     means = [
-        total(preview[end - length : end]) / length if end - length < len(preview) else 0 * preview[0]
+        total(preview[end - length : end]) / length
+        if end - length < len(preview)
+        else 0 * preview[0]
         for end, length in zip(accumulate(lengths), lengths, strict=True)
     ]
     return {
@@ -54,3 +56,18 @@ def pack_inputs(signals: Signals) -> Array:
 
 
 _FIRST_WORD = {name: field[1] // 4 for name, field in dict(layout.INPUT.fields or {}).items()}
+
+
+def full_scales(design: Design) -> dict[str, tuple[list[float], str]]:
+    """The envelope that the design is made for: each signal's full scale and unit."""
+    craft, tuning = design.scenario.spacecraft, design.tuning
+    scales = {
+        "torque": (craft.max_torque.tolist(), "N m"),
+        "wheel_speed": ((2.0 * craft.max_speed).tolist(), "rad/s"),
+    }
+    if tuning is None:
+        return scales | {"angle": ([ANGLE_RANGE], "rad")}
+    return scales | {
+        "rate": ([float(tuning.rate_range)], "rad/s"),
+        "acceleration": ([float(tuning.acceleration_range)], "rad/s^2"),
+    }

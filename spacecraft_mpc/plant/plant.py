@@ -15,7 +15,7 @@ class Plant:
 
     def __init__(self, scenarios: Sequence[Scenario]) -> None:
         self.external_torque = stack_runs(s["plant.external_torque"] for s in scenarios)
-        self._dynamics: Dynamics = RigidBodyDynamics(scenarios)
+        self._dynamics: Dynamics = _create_dynamics(scenarios)
         self._wheels = Wheels(scenarios)
         self._sensors = Sensors(scenarios)
 
@@ -34,3 +34,14 @@ class Plant:
         net_torque = torque - wheels.friction(state, duration)
         self._dynamics.advance(net_torque, self.external_torque, duration)
         return torque
+
+
+def _create_dynamics(scenarios: Sequence[Scenario]) -> Dynamics:
+    if scenarios[0]["simulation.backend"] == "builtin":
+        return RigidBodyDynamics(scenarios)
+    try:
+        from .basilisk import BasiliskDynamics
+    except ImportError as error:
+        cause = f'needs Basilisk ({error}); pip install ".[basilisk]"'
+        raise scenarios[0].error("simulation.backend", cause) from error
+    return BasiliskDynamics(scenarios)

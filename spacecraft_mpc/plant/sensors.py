@@ -20,9 +20,10 @@ class Sensors:
         def gather(name: str) -> Array:
             return stack_runs(scenario[f"sensors.{name}"] for scenario in scenarios)
 
-        self._attitude_noise = gather("attitude_noise")
-        self._rate_noise = gather("rate_noise")
-        self._speed_noise = gather("wheel_speed_noise")
+        scale = stack_runs(scenario["plant.noise_scale"] for scenario in scenarios)
+        self._attitude_noise = scale * gather("attitude_noise")
+        self._rate_noise = scale * gather("rate_noise")
+        self._speed_noise = scale * gather("wheel_speed_noise")
         self._rate_bias = gather("rate_bias")
         self._resolution = gather("wheel_speed_resolution")
         self._history: deque[State] = deque(maxlen=scenarios[0]["sensors.delay"] + 1)

@@ -50,6 +50,17 @@ class Parameter:
             return f"{self.key}_deg", math.pi / 180.0
         return None
 
+    @property
+    def allowed(self) -> str:
+        """The range or the choices, in words; empty if anything of the kind will do."""
+        if self.choices:
+            return " or ".join(self.choices)
+        if self.minimum == -MAX_MAGNITUDE:
+            return ""
+        if self.maximum == MAX_MAGNITUDE:
+            return f"{self.minimum:g} or more"
+        return f"{self.minimum:g} to {self.maximum:g}"
+
     def convert(self, value: Any, factor: float = 1.0) -> Any:
         """The value in its one canonical form. Raises ValueError with the cause."""
         if isinstance(value, (np.ndarray, np.generic)):

@@ -66,6 +66,11 @@ class Scenario:
     def error(self, key: str, cause: str) -> InputError:
         return InputError(f"{self.source}: {key}: {cause}")
 
+    def differences(self, other: "Scenario") -> dict[str, Any]:
+        """The overrides that turn this scenario into the other."""
+        mine, theirs = self._given, other._given
+        return {key: theirs.get(key) for key in PARAMETERS if mine.get(key) != theirs.get(key)}
+
     def is_given(self, key: str) -> bool:
         return key in self._given
 

@@ -104,6 +104,8 @@ _TABLE = (
           description="The true spin axes. Default: wheels.axes."),
     _vector("plant.external_torque", default=_ZERO, unit="N m",
             description="Constant torque in the body frame."),
+    _number("plant.noise_scale", default=1.0, maximum=100.0,
+            description="The true noise, as a multiple of that declared under sensors."),
 
     _number("sensors.attitude_noise", default=0.0, unit="rad", maximum=0.5,
             description="Standard deviation of an attitude sample, per axis."),
@@ -141,6 +143,8 @@ _TABLE = (
     _choice("controller.solver", ("active_set", "gpd"), "The C core's QP solver."),
     _number("controller.period", default=0.5, unit="s", minimum=1e-3, maximum=60.0,
             description="Control period."),
+    _number("controller.timeout", default=2.5, unit="periods", minimum=1.5, maximum=100.0,
+            description="Age at which an input is stale, and the torque goes to zero."),
     _integer("controller.horizon", default=None, unit="periods", minimum=1, maximum=MAX_HORIZON,
              description="Prediction horizon. Default: 5 for flight, 10 for paper."),
     _integer("controller.control_horizon", default=2, minimum=1, maximum=MAX_MOVES["paper"],
@@ -198,6 +202,26 @@ _TABLE = (
             description="Largest error in the last tenth of the flight. Default: not required."),
     _number("requirements.wheel_speed", unit="rad/s",
             description="Highest speed of any wheel. Default: not required."),
+
+    _number("dispersions.initial_attitude", default=0.2, unit="rad", maximum=4.0,
+            description="Largest random turn of the start; pi or more gives any attitude."),
+    _number("dispersions.target_attitude", default=0.0, unit="rad", maximum=4.0,
+            description="The same for the first target."),
+    _number("dispersions.rate", default=0.05, maximum=2.0,
+            description="Largest added tumble, as a share of the momentum capacity."),
+    _number("dispersions.momentum", default=0.1, maximum=1.0,
+            description="Largest added wheel momentum, as a share of the capacity."),
+    _number("dispersions.inertia", default=0.1, maximum=0.5,
+            description="Largest relative error of each true principal moment."),
+    _number("dispersions.wheel_alignment", default=0.01, unit="rad", maximum=0.5,
+            description="Largest tilt of each true spin axis."),
+    _number("dispersions.disturbance", default=0.05, maximum=2.0,
+            description="Largest added external torque, as a share of the torque capacity or, "
+                        "if less, of what would fill the wheels over the flight."),
+    _number("dispersions.noise", default=0.2, maximum=1.0,
+            description="Largest relative error of the declared sensor noise."),
+    _number("dispersions.failure_probability", default=0.05, maximum=1.0,
+            description="Chance that a wheel which can be spared fails, in the first quarter."),
 )
 # fmt: on
 

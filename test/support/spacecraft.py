@@ -32,7 +32,9 @@ def random_spacecraft(seed, wheels=None, spread=0.15):
             "wheels.axes": axes,
             "wheels.inertia": wheel_inertia,
             "wheels.max_torque": torque,
-            "wheels.max_speed": momentum / wheel_inertia * rng.uniform(1 - spread, 1 + spread, count),
+            "wheels.max_speed": momentum
+            / wheel_inertia
+            * rng.uniform(1 - spread, 1 + spread, count),
             "initial.quaternion": random_attitude(rng).as_quat(),
             "reference.quaternion": random_attitude(rng).as_quat(),
             "controller.period": period,
@@ -98,7 +100,9 @@ def absorbable_rate(scenario, share, rng):
 
 def errors(flight):
     """The pointing error of every row, in rad."""
-    return (Rotation.from_quat(flight.target).inv() * Rotation.from_quat(flight.attitude)).magnitude()
+    return (
+        Rotation.from_quat(flight.target).inv() * Rotation.from_quat(flight.attitude)
+    ).magnitude()
 
 
 def assert_within_limits(scenario, flight):
@@ -107,7 +111,9 @@ def assert_within_limits(scenario, flight):
     assert np.all(np.abs(flight.wheel_speeds) <= 1.001 * craft.max_speed)
     if scenario["wheels.max_torque_rate"]:
         change = np.abs(np.diff(flight.torque, axis=0, prepend=0))
-        assert np.all(change <= scenario.array("wheels.max_torque_rate") * scenario.period * (1 + 1e-12))
+        assert np.all(
+            change <= scenario.array("wheels.max_torque_rate") * scenario.period * (1 + 1e-12)
+        )
     if scenario["constraints.max_rate"]:
         assert np.all(np.abs(flight.rate) <= 1.001 * scenario.array("constraints.max_rate"))
     if scenario.zone:

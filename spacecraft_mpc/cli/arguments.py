@@ -1,0 +1,55 @@
+"""Arguments that several commands share."""
+
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..errors import InputError
+from ..scenario import Scenario, load_scenario, parse_overrides, shipped_scenarios
+
+if TYPE_CHECKING:
+    from ..analysis.recording import Recording
+
+
+def add_scenario(parser: ArgumentParser) -> None:
+    shipped = ", ".join(shipped_scenarios())
+    parser.add_argument("scenario", metavar="SCENARIO", help=f"a file, or one of: {shipped}")
+
+
+def scenario_from(options: Namespace) -> Scenario:
+    return load_scenario(options.scenario, parse_overrides(options.set))
+
+
+def add_controller(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--controller",
+        default="host",
+        metavar="WHERE",
+        help="host (the default), cortex-m3 or cortex-m0 under QEMU, or serial:PORT[@BAUD]",
+    )
+
+
+def add_bag(parser: ArgumentParser) -> None:
+    parser.add_argument("bag", type=Path, metavar="BAG", help="a bag, its storage file, or a run")
+    parser.add_argument("--scenario", help="for a bag that holds none, or in place of its own")
+    parser.add_argument(
+        "--topic",
+        action="append",
+        default=[],
+        metavar="OURS=THEIRS",
+        help="the bag's name for a topic, as in attitude=/imu/data",
+    )
+
+
+def recording_from(options: Namespace) -> "Recording":
+    from ..analysis.recording import Recording
+
+    if bad := [pair for pair in options.topic if "=" not in pair]:
+        raise InputError(f"--topic {bad[0]}: expected OURS=THEIRS, as in attitude=/imu/data")
+    return Recording(options.bag, dict(pair.split("=", 1) for pair in options.topic))
+
+
+def positive_integer(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise ArgumentTypeError(f"must be a whole number above 0, not {text!r}")
+    return int(text)

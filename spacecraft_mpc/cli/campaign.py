@@ -1,0 +1,61 @@
+"""Fly a scenario many times, over its dispersions or a grid. The same command resumes."""
+
+import os
+from argparse import ArgumentParser, Namespace
+from contextlib import closing
+from pathlib import Path
+
+from ..errors import InputError
+from ..scenario import parse_overrides
+from ..scenario.table import PARAMETERS
+from .arguments import add_scenario, positive_integer, scenario_from
+
+_MAX_JOBS = 256
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_scenario(parser)
+    parser.add_argument(
+        "--runs", type=positive_integer, metavar="N", help="dispersed runs, at each grid point"
+    )
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR")
+    parser.add_argument("--jobs", type=positive_integer, metavar="J", help="default: one a core")
+    parser.add_argument("--seed", help="short for --set simulation.seed=SEED")
+    parser.add_argument(
+        "--grid",
+        action="append",
+        default=[],
+        metavar="KEY=[A,B]",
+        help="values to sweep; without --runs, each point is flown once, undispersed",
+    )
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler to fly on")
+
+
+def execute(options: Namespace) -> int:
+    from tqdm import tqdm
+
+    from ..analysis.campaign.folder import REPORT, RUNS, open_campaign
+    from ..analysis.campaign.plan import Plan
+    from ..analysis.campaign.report import write_report
+    from ..analysis.campaign.scheduling import fly_campaign
+
+    if not options.runs and not options.grid:
+        raise InputError("campaign: needs --runs, --grid, or both")
+    if options.jobs and options.scheduler:
+        raise InputError("--jobs: is for local processes; with --scheduler, Dask has the workers")
+    if options.seed is not None:
+        options.set.append(f"simulation.seed={options.seed}")
+    plan = Plan(scenario_from(options), options.runs or 0, parse_overrides(options.grid))
+    jobs = min(options.jobs or os.cpu_count() or 1, _MAX_JOBS, plan.total)
+
+    with open_campaign(options.out, plan) as log:
+        progress = tqdm(total=plan.total, initial=log.done, unit="run")
+        with progress, closing(fly_campaign(plan, log.done, jobs, options.scheduler)) as batches:
+            for rows in batches:
+                log.append(rows)
+                progress.update(len(rows))
+        rate = write_report(options.out, plan)
+    print(f"{rate}\nWrote {RUNS} and {REPORT} in {options.out}")
+    limits = (key for key in PARAMETERS if key.startswith("requirements.") and "band" not in key)
+    is_gated = any(plan.scenario[key] is not None for key in limits)
+    return 1 if is_gated and rate.passed < rate.total else 0

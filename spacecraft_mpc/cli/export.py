@@ -1,0 +1,23 @@
+"""Write a scenario's controller as a C library."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from .arguments import add_scenario, scenario_from
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_scenario(parser)
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR")
+    parser.add_argument("--name", help="prefix of the C functions; default: from the scenario's")
+    parser.add_argument("--force", action="store_true", help="replace files that were edited")
+
+
+def execute(options: Namespace) -> int:
+    from ..embedded.export import export
+
+    result = export(scenario_from(options), options.out, options.name, options.force)
+    size = sum(part.nbytes for part in result.tables.parts)
+    print(f"Wrote {options.out / result.name}.h and its library: {size} bytes of tables.")
+    print("example/ builds with CMake, self_test/ checks a build, and firmware/ flies on a board.")
+    return 0

@@ -1,0 +1,74 @@
+"""Run the controller again on a bag's inputs and compare torques, or publish the inputs."""
+
+import math
+import sys
+from argparse import ArgumentParser, Namespace
+from contextlib import ExitStack
+
+from ..errors import InputError
+from ..mpc.controller import Controller
+from ..scenario import parse_overrides
+from .arguments import add_bag, add_controller, recording_from
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_bag(parser)
+    add_controller(parser)
+    parser.add_argument(
+        "--publish", action="store_true", help="send sensors, targets and /clock to live nodes"
+    )
+    parser.add_argument("--rate", type=float, help="with --publish: times the recorded speed")
+
+
+def execute(options: Namespace) -> int:
+    if options.publish:
+        return _publish(options)
+    if options.rate is not None:
+        raise InputError("--rate: only goes with --publish")
+    return _compare(options)
+
+
+def _publish(options: Namespace) -> int:
+    from ..ros.supervisor import require_ros
+
+    if options.set or options.scenario or options.controller != "host":
+        raise InputError("--publish: the live nodes have their own scenario and controller")
+    rate = 1.0 if options.rate is None else options.rate
+    if not 0.0 < rate < math.inf:
+        raise InputError("--rate: must be above 0")
+    require_ros()
+    from ..ros.player import play
+
+    print(f"Published {play(recording_from(options), rate)} messages.")
+    return 0
+
+
+def _compare(options: Namespace) -> int:
+    from ..analysis.bag_flight import BagFlight
+    from ..analysis.replay import replay
+
+    recording, overrides = recording_from(options), parse_overrides(options.set)
+    flight = BagFlight(recording, recording.scenario(options.scenario, overrides))
+    with ExitStack() as resources:
+        if options.controller == "host":
+            controller = Controller(flight.scenario)
+        else:
+            from ..embedded.remote import board_controller
+
+            on_board = board_controller(flight.scenario, options.controller)
+            controller, _ = resources.enter_context(on_board)
+        result = replay(flight, controller, overrides)
+
+    for note in recording.notes:
+        print(note, file=sys.stderr)
+    if result.skipped:
+        print(f"{result.skipped} steps lack their inputs, and were skipped.", file=sys.stderr)
+    if (first := result.first) is None:
+        print(f"Identical: all {result.steps} torque commands match, bit for bit.")
+        return 0
+    print(
+        f"First divergence at step {first.step}, t = {first.time:g} s, wheel {first.wheel}: "
+        f"recorded {first.recorded!r} N m, replayed {first.replayed!r} N m.\n"
+        f"{result.differing} of {result.steps} steps differ, by {result.largest:.3g} N m at most."
+    )
+    return 1

@@ -1,0 +1,38 @@
+"""Write the HTML report of a bag."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from ..analysis import run_folder
+from ..errors import InputError
+from ..scenario import parse_overrides
+from .arguments import add_bag, recording_from
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_bag(parser)
+    parser.add_argument("--out", type=Path, metavar="FILE", help="default: beside the bag")
+
+
+def execute(options: Namespace) -> int:
+    from ..analysis.bag_flight import BagFlight
+    from ..analysis.report import write_report
+
+    if options.out and options.out.exists() and options.out.suffix not in (".html", ".htm"):
+        raise InputError(f"{options.out}: exists and is not a report, so is not overwritten")
+    recording = recording_from(options)
+    scenario = recording.scenario(options.scenario, parse_overrides(options.set))
+    path = options.out or _beside(options.bag)
+    flight = BagFlight(recording, scenario).trajectory()
+    path.parent.mkdir(parents=True, exist_ok=True)
+    summary = write_report(path, scenario, flight, recording.notes)
+    print(*recording.notes, summary, f"Wrote {path}", sep="\n")
+    return 0 if summary.passed else 1
+
+
+def _beside(bag: Path) -> Path:
+    """A run's own report, or one named after the bag."""
+    bag = bag.resolve()
+    if (bag / run_folder.BAG).is_dir():
+        return bag / run_folder.REPORT
+    return bag.with_name(run_folder.REPORT if bag.name == run_folder.BAG else f"{bag.name}.html")

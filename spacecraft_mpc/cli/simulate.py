@@ -1,0 +1,44 @@
+"""Fly a scenario in one process, with no ROS."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from ..analysis.summary import summarise
+from ..errors import InputError
+from ..scenario.torque_csv import read_torques
+from ..simulation import simulate, simulate_open_loop
+from .arguments import add_scenario, scenario_from
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_scenario(parser)
+    parser.add_argument(
+        "--csv", type=Path, metavar="FILE", help="write the trajectory; - is stdout"
+    )
+    parser.add_argument(
+        "--torques", type=Path, metavar="FILE", help="fly open loop from a CSV's t and torque_i"
+    )
+
+
+def execute(options: Namespace) -> int:
+    scenario = scenario_from(options)
+    to_stdout = options.csv == Path("-")
+    if options.csv and options.csv.is_file():
+        inputs = (Path(scenario.source), options.torques)
+        if any(path and options.csv.samefile(path) for path in inputs):
+            raise InputError(f"{options.csv}: is an input, and is not overwritten")
+    if options.torques:
+        flight = simulate_open_loop(scenario, read_torques(options.torques, scenario.wheel_count))
+    else:
+        flight = simulate(scenario)
+
+    if to_stdout:
+        flight.write_csv(sys.stdout)
+    elif options.csv:
+        options.csv.parent.mkdir(parents=True, exist_ok=True)
+        with options.csv.open("w", newline="") as file:
+            flight.write_csv(file)
+    summary = summarise(scenario, flight)
+    print(summary, file=sys.stderr if to_stdout else sys.stdout)
+    return 0 if summary.passed else 1

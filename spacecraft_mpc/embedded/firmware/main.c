@@ -1,0 +1,11 @@
+/* Hardware-in-the-loop firmware: the controller behind a serial link. */
+#include "board.h"
+#include "link.h"
+
+int main(void)
+{
+    board_init();
+    for (;;) {
+        link_receive(board_read());
+    }
+}

@@ -1,0 +1,41 @@
+/* Reset and fault vectors for any Cortex-M. The symbols come from sections.ld. */
+#include "cortex_m.h"
+
+#define RESET_CONTROL REGISTER(0xE000ED0Cu)
+#define RESET_REQUEST 0x05FA0004u
+
+extern uint32_t data_image[], data_start[], data_end[], bss_start[], bss_end[], stack_top[];
+
+int main(void);
+void on_reset(void);
+
+/* The host restores the controller's state afterwards. */
+static void reboot(void)
+{
+    RESET_CONTROL = RESET_REQUEST;
+    for (;;) {
+    }
+}
+
+void on_reset(void)
+{
+    const uint32_t *from = data_image;
+    volatile uint32_t *to;
+
+    __asm__ volatile("cpsid i");
+    for (to = data_start; to < data_end; ++to) {
+        *to = *from++;
+    }
+    for (to = bss_start; to < bss_end; ++to) {
+        *to = 0;
+    }
+    main();
+    reboot();
+}
+
+__attribute__((section(".vectors"), used)) static const struct {
+    uint32_t *stack;
+    void (*reset)(void);
+    void (*non_maskable_interrupt)(void);
+    void (*hard_fault)(void);
+} vectors = {stack_top, on_reset, reboot, reboot};

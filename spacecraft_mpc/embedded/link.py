@@ -1,0 +1,115 @@
+"""The host's end of the serial link: one answer for each step, or an error."""
+
+import random
+import struct
+import time
+from dataclasses import dataclass
+from typing import Any
+
+from ..core import layout
+from ..errors import FlightError, InputError
+from .frames import PROTOCOL_VERSION, Frame, Kind, decode_frame
+
+_HANDSHAKE_TIME = 10.0  # s; some boards reboot when their port is opened
+_LONGEST_ATTEMPT = 0.25  # s, beyond the time on the wire
+_MAX_FRAME = 8192
+_BITS_PER_BYTE = 10
+_RESULT_TRAILER = struct.Struct("<II")  # timer ticks, and frames that the board refused
+
+
+@dataclass
+class LinkCounts:
+    corrupt_frames: int = 0  # in either direction
+    repeated_frames: int = 0
+    timeouts: int = 0
+    board_resets: int = 0
+    mismatches: int = 0  # results that differ from the host's own
+
+
+class Link:
+    """`port` is an open pyserial port. An exchange gives up after `patience` seconds."""
+
+    def __init__(self, port: Any, checksum: int, patience: float) -> None:
+        self._port, self._patience = port, patience
+        self._checksum = struct.pack("<I", checksum)
+        self._sequence = random.SystemRandom().getrandbits(32)  # unlike any earlier connection's
+        self._received = bytearray()
+        self._in_step = False
+        self._refused_by_board = 0
+        self.counts = LinkCounts()
+        self.ticks = 0  # of the board's timer, in the last step
+        try:
+            self._check_identity(
+                self._exchange(Kind.HELLO, b"", time.monotonic() + _HANDSHAKE_TIME)
+            )
+        except FlightError as error:
+            raise InputError(f"{error}; is the exported firmware running there?") from error
+
+    def invalidate(self) -> None:
+        """The board's state is no longer the host's."""
+        self._in_step = False
+
+    def step(self, state: bytes, inputs: bytes) -> bytes:
+        """The board's `smpc_output`. `state` is sent only if the board has lost its own."""
+        deadline = time.monotonic() + self._patience
+        while True:
+            if not self._in_step:
+                restored = self._exchange(Kind.RESTORE, self._checksum + state, deadline)
+                if restored.kind != Kind.RESTORED:
+                    self._check_identity(restored)
+            self._in_step = False  # until the answer is in hand
+            reply = self._exchange(Kind.STEP, inputs, deadline)
+            size = layout.OUTPUT.itemsize
+            if reply.kind == Kind.RESULT and len(reply.payload) == size + _RESULT_TRAILER.size:
+                self._in_step = True
+                self.ticks, refused = _RESULT_TRAILER.unpack_from(reply.payload, size)
+                self.counts.corrupt_frames += max(refused - self._refused_by_board, 0)
+                self._refused_by_board = refused
+                return reply.payload[:size]
+            self.counts.board_resets += 1
+            self._refused_by_board = 0
+
+    def _check_identity(self, reply: Frame) -> None:
+        if reply.version != PROTOCOL_VERSION:
+            cause = f"speaks protocol version {reply.version}, not {PROTOCOL_VERSION}"
+        elif reply.payload != self._checksum:
+            cause = (
+                f"was built for other tables (checksum {reply.payload[::-1].hex()}, "
+                f"not {self._checksum[::-1].hex()})"
+            )
+        else:
+            return
+        raise InputError(f"the firmware on {self._port.name} {cause}; export and flash it again")
+
+    def _exchange(self, kind: Kind, payload: bytes, deadline: float) -> Frame:
+        """Send a frame until its answer comes. The board acts on it only once."""
+        self._sequence = (self._sequence + 1) % 2**32
+        request = Frame(kind, self._sequence, payload).encode()
+        on_wire = 2 * len(request) * _BITS_PER_BYTE / self._port.baudrate
+        try:
+            while time.monotonic() < deadline:
+                self._port.write(request)
+                wait = min(_LONGEST_ATTEMPT, self._patience / 3) + on_wire
+                if reply := self._await_reply(time.monotonic() + wait):
+                    return reply
+                self.counts.timeouts += kind != Kind.HELLO
+        except OSError as error:
+            raise FlightError(f"the link on {self._port.name} is broken: {error}") from error
+        raise FlightError(f"the board on {self._port.name} does not answer")
+
+    def _await_reply(self, deadline: float) -> Frame | None:
+        while time.monotonic() < deadline:
+            encoded, delimiter, rest = self._received.partition(b"\0")
+            if not delimiter:
+                del self._received[:-_MAX_FRAME]
+                self._received += self._port.read(self._port.in_waiting or 1)
+                continue
+            self._received = rest
+            frame = decode_frame(bytes(encoded))
+            if frame and frame.sequence == self._sequence and frame.kind >= Kind.IDENTITY:
+                return frame
+            if frame:
+                self.counts.repeated_frames += frame.kind != Kind.IDENTITY
+            elif encoded:
+                self.counts.corrupt_frames += 1
+        return None

@@ -1,0 +1,87 @@
+"""From messages to arrays. It takes rclpy's and rosbags' messages alike, and trusts neither.
+
+Every function raises ValueError, with the cause, for a message that cannot be used.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..model.signals import NANOSECONDS
+from ..model.vectors import Array
+from .preview import Preview
+
+_MAX_VALUE = 1e12  # beyond any rate or torque, and safe to square
+_LENGTH_TOLERANCE = 0.1
+_NOT_PROVIDED = -1.0  # as the first element of a covariance (REP 145)
+
+
+def nanoseconds(time: Any) -> int:
+    return int(time.sec) * NANOSECONDS + int(time.nanosec)
+
+
+def decode_attitude(imu: Any) -> tuple[Array, Array]:
+    """The unit quaternion (4, 1) and the body rate (3, 1)."""
+    if _NOT_PROVIDED in (imu.orientation_covariance[0], imu.angular_velocity_covariance[0]):
+        raise ValueError("the orientation or the rate is marked as not provided")
+    return decode_quaternion(imu.orientation), _finite([_xyz(imu.angular_velocity)]).T
+
+
+def decode_quaternion(quaternion: Any) -> Array:
+    return _unit(_finite([_xyzw(quaternion)]).T)
+
+
+def decode_joints(message: Any, field: str, names: Sequence[str]) -> Array:
+    """The named joints' `velocity` or `effort`, (wheels, 1), whatever their order."""
+    values, listed = getattr(message, field), list(message.name)
+    if len(values) != len(listed):
+        raise ValueError(f"{len(listed)} joint names, but {len(values)} values of {field}")
+    for name in names:
+        if listed.count(name) != 1:
+            raise ValueError(f"joint {name} (see wheels.names) is not once among {listed[:16]}")
+    return _finite([[values[listed.index(name)]] for name in names])
+
+
+def decode_reference(message: Any) -> Preview:
+    """The first joint's rotation. A missing rate or acceleration is zero."""
+    points = message.points
+    if not len(points) or not all(len(point.transforms) for point in points):
+        raise ValueError("a reference needs points, each with a transform")
+    times = np.array([nanoseconds(point.time_from_start) for point in points])
+    if np.any(np.diff(times) <= 0):
+        raise ValueError("the points' times do not increase")
+    return Preview(
+        times=times,
+        attitude=_unit(_finite([_xyzw(point.transforms[0].rotation) for point in points]).T),
+        rate=_finite([_angular(point.velocities) for point in points]).T,
+        acceleration=_finite([_angular(point.accelerations) for point in points]).T,
+    )
+
+
+def _xyz(vector: Any) -> tuple[float, ...]:
+    return vector.x, vector.y, vector.z
+
+
+def _xyzw(quaternion: Any) -> tuple[float, ...]:
+    return (*_xyz(quaternion), quaternion.w)
+
+
+def _angular(twists: Any) -> tuple[float, ...]:
+    return _xyz(twists[0].angular) if len(twists) else (0.0, 0.0, 0.0)
+
+
+def _finite(rows: Sequence[Sequence[float]]) -> Array:
+    values = np.array(rows, dtype=float)
+    if not np.abs(values).max() <= _MAX_VALUE:
+        raise ValueError("a value is not finite, or absurdly large")
+    return values
+
+
+def _unit(quaternions: Array) -> Array:
+    """Quaternions that are unit already pass bit for bit, so that lockstep stays exact."""
+    lengths = np.sqrt((quaternions * quaternions).sum(axis=0))
+    worst = np.abs(lengths - 1.0).max()
+    if worst > _LENGTH_TOLERANCE:
+        raise ValueError("a quaternion is far from unit length")
+    return quaternions / lengths if worst > 1e-12 else quaternions

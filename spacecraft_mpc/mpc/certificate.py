@@ -1,0 +1,193 @@
+"""Bounds on the core's values, rounding and work, for every input up to full scale.
+
+docs/certificate.md gives the argument behind each.
+"""
+
+import math
+from dataclasses import dataclass
+from enum import Enum
+from itertools import product
+
+import numpy as np
+
+from ..core import layout
+from ..core.layout import ONE, RowKind, Slot
+from ..core.tables import Tables
+from ..model.vectors import Array
+from .design import Design
+from .presolve import Block
+from .quantise import counts_per_limit
+
+_MAX_ENUMERATED_ROWS = 12
+_RATIO_LIMIT = 2.0**11
+_MULTIPLIER_STEP = 2.0**52
+_TRACKING_ROUNDING = 8.0  # Q2.30 counts, from quantising the inputs and rounding their products
+
+
+class Basis(Enum):
+    PROVED = "proved"
+    CLAMPED = "enforced by a flagged clamp"
+
+
+@dataclass(frozen=True)
+class Range:
+    """The largest size of an intermediate value, and the largest that it may have."""
+
+    name: str
+    bound: float  # counts
+    limit: float
+    fraction_bits: int
+    basis: Basis = Basis.PROVED
+
+    @property
+    def fits(self) -> bool:
+        return self.bound <= self.limit
+
+    @property
+    def bits_needed(self) -> float:
+        return max(math.log2(max(self.bound, 1.0)) - self.fraction_bits, 0.0)
+
+    @property
+    def bits_available(self) -> float:
+        return math.log2(self.limit) - self.fraction_bits
+
+
+@dataclass(frozen=True)
+class Certificate:
+    ranges: list[Range]
+    free_rounding: float  # bound on torque error while no row binds, in torque limits
+    bound_rounding: float | None  # the same while only torque rows bind; None for GPD
+    max_iterations: int  # in a step
+    max_products: int
+    fraction_bits: int
+
+    @property
+    def overflows(self) -> list[Range]:
+        return [entry for entry in self.ranges if not entry.fits]
+
+    @property
+    def remedy(self) -> str:
+        worst = max(self.ranges, key=lambda entry: entry.bound / entry.limit)
+        lacking = math.ceil(math.log2(worst.bound / worst.limit))
+        return (
+            f"the design could overflow: {worst.name} needs {worst.bits_needed:.1f} integer bits "
+            f"and has {worst.bits_available:.1f}; set controller.fraction_bits to "
+            f"{self.fraction_bits - lacking} or fewer, or multiply controller.solver_unit by "
+            f"{2**lacking}"
+        )
+
+
+def certify(design: Design, tables: Tables) -> Certificate:
+    scale = counts_per_limit(design)
+    rounding = [_rounding(design, tables, index, scale) for index in range(len(design.blocks))]
+    iterations, products = _work(tables)
+    return Certificate(
+        ranges=_ranges(design, tables, scale),
+        free_rounding=max(free for free, _ in rounding),
+        bound_rounding=None if _is_gpd(tables) else max(bound for _, bound in rounding),
+        max_iterations=iterations,
+        max_products=products,
+        fraction_bits=design.scenario["controller.fraction_bits"],
+    )
+
+
+def _is_gpd(tables: Tables) -> bool:
+    return layout.SOLVERS[tables.settings["solver"]] == "gpd"
+
+
+def _ranges(design: Design, tables: Tables, scale: float) -> list[Range]:
+    bits = design.scenario["controller.fraction_bits"]
+    offsets = np.concatenate(
+        [np.abs(tables.block(index)[2]).sum(axis=1) for index in range(len(tables.blocks))]
+    )
+    hard = max(block.largest_values[: block.hard_count].max() for block in design.blocks)
+    solution = max(block.largest_solution for block in design.blocks) * scale
+    rounding = layout.PARAMETERS
+
+    ranges = [
+        Range("inputs and QP parameters", ONE, ONE, 30, Basis.CLAMPED),
+        Range("a row's sum of products", float(offsets.max()) * ONE, 2.0**63, bits + 30),
+        Range("a row's offset, in its own format", float(offsets.max()), layout.RANGE, bits),
+        Range("a torque or torque-rate row's bound", hard * scale + rounding, layout.RANGE, bits),
+        Range("the solution's length", solution + rounding, design.solver_range, bits),
+        Range("a row's violation", 2.0 * layout.RANGE + rounding, 2.0**31, bits),
+    ]
+    if design.tuning:
+        parts = np.hstack([tables.settings["body_momentum"], tables.settings["wheel_momentum"]])
+        momentum = float(np.abs(parts.astype(float)).sum(axis=1).max())
+        ranges.append(Range("a quaternion or cross product", 4.0 * ONE * ONE, 2.0**63, 60))
+        ranges.append(Range("angular momentum", momentum, ONE, 30))
+    if _is_gpd(tables):
+        return [*ranges, Range("multipliers", layout.RANGE, layout.RANGE, bits, Basis.CLAMPED)]
+    multipliers = int(tables.settings["max_iterations"]) * _MULTIPLIER_STEP
+    return [
+        *ranges,
+        Range("entries of the QR factors", 1.001 * ONE, 2.0**31, 30),
+        Range("multipliers", multipliers, 2.0**63, bits),
+        Range("ratios between multipliers", _RATIO_LIMIT, _RATIO_LIMIT, 0, Basis.CLAMPED),
+    ]
+
+
+def _parameter_errors(design: Design, tables: Tables) -> Array:
+    """Bounds on each parameter's error against exact arithmetic, in Q2.30 counts."""
+    errors = np.full(layout.PARAMETERS, _TRACKING_ROUNDING if design.tuning else 1.0)
+    if design.tuning:
+        for slot, name in (
+            (Slot.ERROR, "error_gain"),
+            (Slot.RATE_ERROR, "rate_error_gain"),
+            (Slot.GYROSCOPIC, "gyroscopic_gain"),
+        ):
+            gain = tables.settings[name]
+            errors[slot : slot + 3] *= gain["mantissa"] / 2.0 ** gain["shift"] + 1.0
+    return errors
+
+
+def _rounding(design: Design, tables: Tables, index: int, scale: float) -> tuple[float, float]:
+    """Bounds on the first move's error, in torque limits: with no row active, and with moves."""
+    block: Block = design.blocks[index]
+    rows = tables.block(index)[0]
+    # Half a count for each coefficient, one for the sum and the bound, and the parameters' own.
+    terms = np.count_nonzero(np.abs(block.offsets) * scale > 1e-6, axis=1)
+    errors = (0.5 * terms + 1.5) * 2.0 ** rows["exponent"].astype(float)
+    errors += np.abs(block.offsets) * scale @ _parameter_errors(design, tables) / ONE
+
+    first = rows["kind"] == RowKind.FIRST_MOVE
+    full_torque = block.upper[first] * scale
+    moves = [row.is_move for row in block.rows]
+    drift = 0.5 * math.sqrt(block.normals.shape[1]) * int(tables.settings["max_iterations"])
+    shifts = errors[moves] + int(tables.settings["tolerance"]) + drift
+    amplified = drift + _sensitivity(block.normals[first], block.normals[moves], shifts)
+    return (
+        float((errors[first] / full_torque).max()),
+        float(((errors[first] + amplified) / full_torque).max()),
+    )
+
+
+def _sensitivity(outputs: Array, normals: Array, shifts: Array) -> Array | float:
+    """How far the outputs can move when the bounds of any active set of rows shift this much."""
+    if len(normals) > _MAX_ENUMERATED_ROWS:
+        return float(np.linalg.norm(shifts) / np.linalg.svd(normals, compute_uv=False)[-1])
+    active_sets = np.array(list(product((0.0, 1.0), repeat=len(normals))))
+    responses = outputs @ np.linalg.pinv(active_sets[..., None] * normals)
+    return (np.abs(responses) @ shifts).max(axis=0)
+
+
+def _work(tables: Tables) -> tuple[int, int]:
+    """The most iterations, and 32 x 32 bit products, that any step can take."""
+    blocks = tables.blocks
+    n, m = blocks["variable_count"].astype(int), blocks["row_count"].astype(int)
+    solves = 1 + (blocks["hard_row_count"] < m)
+    iterations = solves * int(tables.settings["max_iterations"])
+    if _is_gpd(tables):
+        each = 2 * m * n + 5 * m + 1
+    else:
+        factorisation = 2 * n * n + 4 * n + 14
+        each = m * n + (n + 1) * factorisation + n * n + 22 * n + 3 * n + 8
+    wheels, moves = (int(tables.settings[name]) for name in ("wheel_count", "move_count"))
+    around = 50 + 18 * moves + 10 * wheels
+    products = iterations * each + m * (blocks["parameter_count"] + 4 + 3 * n)
+    # Only the blocks of one failure run in a step.
+    return (
+        int(np.bincount(blocks["failed_wheels"], iterations).max()),
+        int(np.bincount(blocks["failed_wheels"], products).max()) + around,
+    )

@@ -1,0 +1,43 @@
+"""The spacecraft's pose and its target, for RViz and Foxglove."""
+
+import numpy as np
+from geometry_msgs.msg import Point, PoseStamped
+from rclpy.node import Node
+from std_msgs.msg import ColorRGBA
+from visualization_msgs.msg import Marker, MarkerArray
+
+from ..interface import topics
+from ..model.spacecraft import Spacecraft
+from ..model.vectors import Array
+from .encoding import set_time, set_vector
+from .process import advertise
+
+
+class Display:
+    def __init__(self, node: Node, craft: Spacecraft) -> None:
+        self._pose_publisher = advertise(node, topics.POSE)
+        self._marker_publisher = advertise(node, topics.MARKERS)
+        self._pose = PoseStamped()
+        self._pose.header.frame_id = topics.INERTIAL_FRAME
+        body = Marker(ns="body", type=Marker.CUBE, color=ColorRGBA(r=0.7, g=0.7, b=0.7, a=1.0))
+        set_vector(body.scale, craft.box)
+        self._markers = MarkerArray(markers=[body, _axes("axes", 1.0), _axes("target", 0.35)])
+
+    def show(self, stamp: int, attitude: Array, target: Array) -> None:
+        set_time(self._pose.header.stamp, stamp)
+        set_vector(self._pose.pose.orientation, attitude)
+        for marker in self._markers.markers:
+            marker.header = self._pose.header
+            set_vector(marker.pose.orientation, target if marker.ns == "target" else attitude)
+        self._pose_publisher.publish(self._pose)
+        self._marker_publisher.publish(self._markers)
+
+
+def _axes(name: str, opacity: float) -> Marker:
+    """x, y and z in red, green and blue."""
+    marker = Marker(ns=name, type=Marker.LINE_LIST)
+    marker.scale.x = 0.02
+    for x, y, z in np.eye(3).tolist():
+        marker.points += [Point(), Point(x=x, y=y, z=z)]
+        marker.colors += [ColorRGBA(r=x, g=y, b=z, a=opacity)] * 2
+    return marker

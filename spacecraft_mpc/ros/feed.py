@@ -1,0 +1,110 @@
+"""The inputs of governor and controller: checked, ordered, and matched or aged."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from rclpy.node import Node
+
+from ..interface import decoding, topics
+from ..interface.lockstep import Lockstep
+from ..model.signals import NANOSECONDS, State, stamp_of
+from ..scenario import Scenario
+from .process import ANY_PUBLISHER, subscribe
+
+_TIME_OF_DAY = 10**9 * NANOSECONDS  # 2001; no simulation that starts at zero gets there
+_LEAST_SKEW = NANOSECONDS // 10
+
+
+@dataclass(frozen=True)
+class Stamped:
+    stamp: int
+    value: Any
+
+
+def measured_state(values: dict[str, Any]) -> State:
+    return State(*values[topics.ATTITUDE], values[topics.WHEEL_SPEEDS])
+
+
+class Feed:
+    """In lockstep, `lockstep.ready` fills with steps. In real time, `latest` holds the samples.
+
+    A sensor that stamps with the time of day is not in lockstep, whatever the scenario says.
+    """
+
+    def __init__(
+        self, node: Node, scenario: Scenario, names: Sequence[str], heard: Callable[[str], None]
+    ) -> None:
+        self._node, self._names, self._heard = node, names, heard
+        self.period = stamp_of(1, scenario.period)
+        self._timeout = scenario["controller.timeout"] * self.period
+        self.real_time = bool(scenario["simulation.clock"] == "wall")
+        self.lockstep = Lockstep(names, self.period)
+        self.latest: dict[str, Stamped] = {}
+        self.rejected = 0
+        self.last_rejection = ""
+        self.time_jumps = 0
+        self._last_now = 0
+
+        decoders: dict[str, Callable[[Any], Any]] = {
+            topics.ATTITUDE: decoding.decode_attitude,
+            topics.WHEEL_SPEEDS: partial(
+                decoding.decode_joints, field="velocity", names=scenario.wheel_names
+            ),
+            topics.REFERENCE: decoding.decode_reference,
+        }
+        for topic in names:
+            subscribe(node, topic, partial(self._receive, topic, decoders[topic]), ANY_PUBLISHER)
+
+    def now(self) -> int:
+        """The node's time. If it has jumped back, the samples from before are dropped."""
+        now = int(self._node.get_clock().now().nanoseconds)
+        if now < self._last_now and self.real_time:
+            self.latest.clear()
+            self.time_jumps += 1
+        self._last_now = now
+        return now
+
+    def unheard(self) -> list[str]:
+        return [topic for topic in self._names if topic not in self.latest]
+
+    def stale(self, now: int) -> list[str]:
+        """The topics that have been heard, but not lately."""
+        newest = max((sample.stamp for sample in self.latest.values()), default=0)
+        oldest = (now if self.real_time else newest) - self._timeout
+        return [topic for topic, sample in self.latest.items() if sample.stamp < oldest]
+
+    def values(self) -> dict[str, Any]:
+        return {topic: sample.value for topic, sample in self.latest.items()}
+
+    def reject(self, topic: str, cause: object) -> None:
+        self.rejected += 1
+        self.last_rejection = f"{topic}: {cause}"
+        self._node.get_logger().warning(f"ignored {self.last_rejection}", throttle_duration_sec=5.0)
+
+    def _receive(self, topic: str, decode: Callable[[Any], Any], message: Any) -> None:
+        stamp = decoding.nanoseconds(message.header.stamp)
+        try:
+            value = decode(message)
+            if not self.latest:
+                self.real_time |= stamp > _TIME_OF_DAY
+            if self.real_time:
+                self._check_stamp(topic, stamp)
+        except ValueError as error:
+            self.reject(topic, error)
+            return
+        self.latest[topic] = Stamped(stamp, value)
+        if not self.real_time:
+            self.lockstep.add(topic, stamp, value)
+        self._heard(topic)
+
+    def _check_stamp(self, topic: str, stamp: int) -> None:
+        age = self.now() - stamp
+        if not -max(self._timeout, _LEAST_SKEW) <= age <= self._timeout:
+            raise ValueError(
+                f"its stamp is {age / NANOSECONDS:.3f} s old; "
+                "check the sender's clock, use_sim_time and controller.timeout"
+            )
+        if topic in self.latest and stamp <= self.latest[topic].stamp:
+            raise ValueError("it is no newer than the last one")
