@@ -126,8 +126,8 @@ class Recording:
                 raise self._lacks(f"has no {topics.TYPES[topic]} messages on {name}")
             names[topic] = found[0]
         for topic in RENAMABLE:
-            if topic not in names and (name := self._find(topic, names)):
-                names[topic] = name
+            if topic not in names and (match := self._find(topic, names)):
+                names[topic] = match
         if missing := [f"{t} ({topics.TYPES[t]})" for t in _REQUIRED if t not in names]:
             raise self._lacks(f"lacks {', '.join(missing)}")
         namespace = names[topics.WHEEL_TORQUES].rpartition("/")[0]

@@ -61,7 +61,7 @@ def replay(flight: BagFlight, controller: Controller, overrides: Mapping[str, An
 
         if report.resumed:
             controller.resume(report.failed_before)
-        state = State(*attitude, speeds)
+        state = State(attitude[0], attitude[1], speeds)
         if guide:
             reference = guide.step(stamp, state, failed_wheels)
         else:

@@ -44,8 +44,8 @@ def summarise(scenario: Scenario, flight: Trajectory) -> Summary:
         "settling time": f"{metrics.settling_time:g} s" if settled else "never",
         "overshoot": f"{metrics.overshoot:.1%}",
         "final error": f"{metrics.final_error:.2g} rad",
-        "peak torque": f"{metrics.peak_torque:.3g} N m ({torque_share:.0%} of the limit)",
-        "peak wheel speed": f"{metrics.peak_wheel_speed:.3g} rad/s ({speed_share:.0%} of the limit)",
+        "peak torque": f"{metrics.peak_torque:.3g} N m ({torque_share:.0%} of limit)",
+        "peak wheel speed": f"{metrics.peak_wheel_speed:.3g} rad/s ({speed_share:.0%} of limit)",
         "solver work": f"{metrics.mean_iterations:.2f} iterations a step, "
         f"{metrics.peak_iterations} at most",
     }

@@ -100,7 +100,7 @@ def render(design: Design, tables: Tables, name: str) -> dict[str, str]:
         keep_trailing_newline=True,
     )
     templates.filters["initialiser"] = initialiser
-    for template, path in (
+    for template, output in (
         ("config.h", "smpc_config.h"),
         ("controller.h", f"{name}.h"),
         ("controller.c", f"{name}.c"),
@@ -108,7 +108,7 @@ def render(design: Design, tables: Tables, name: str) -> dict[str, str]:
         ("example.cmake", "example/CMakeLists.txt"),
         ("self_test.c", "self_test/self_test.c"),
     ):
-        files[path] = templates.get_template(f"{template}.in").render(context)
+        files[output] = templates.get_template(f"{template}.in").render(context)
     return files | {"scenario.yaml": scenario.to_yaml()}
 
 

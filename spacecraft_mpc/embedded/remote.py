@@ -26,7 +26,7 @@ _POLL_TIME = 0.005  # s
 
 
 class BoardArithmetic(FixedPointArithmetic):
-    """The torque is the board's. The host steps its own copy too, to restore a board that resets."""
+    """The torque is the board's. The host steps a copy too, to restore a board that resets."""
 
     def __init__(self, design: Design, port: Any, patience: float) -> None:
         super().__init__(design, runs=1)

@@ -45,9 +45,16 @@ def build_firmware(export: Path, board: Board) -> Path:
     ]
     port = firmware / "boards" / board.machine
     stack = footprint(export, board).stack
-    link = ["-T", f"{port}.ld", "-L", firmware, f"-Wl,--gc-sections,--defsym=core_stack={stack}"]
-    arguments = [*_STRICT, "-I.", "-I", firmware, *sorted(sources), f"{port}.c", *link, "-lgcc"]
-    compile_for(board, [*arguments, "-o", image], export)
+    link: list[str | Path] = [
+        "-T",
+        f"{port}.ld",
+        "-L",
+        firmware,
+        f"-Wl,--gc-sections,--defsym=core_stack={stack}",
+    ]
+    includes = ("-I.", f"-I{firmware}")
+    inputs = [*sorted(sources), Path(f"{port}.c")]
+    compile_for(board, [*_STRICT, *includes, *inputs, *link, "-lgcc", "-o", image], export)
     return export / image
 
 

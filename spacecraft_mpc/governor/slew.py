@@ -18,7 +18,9 @@ from .targets import Target
 from .zone import Zone, zone_of
 
 _BRAKING_SHARE = 0.97  # of the planned torque; the rest corrects the approach
-_GYROSCOPIC_SHARE = 0.4  # of the planned torque; the rate is capped to stay within it
+_GYROSCOPIC_SHARE = 0.75  # of the planned torque; the rate is capped to stay within it
+_MEAN_LOAD = 0.76  # that term fades while braking, and costs as much as this share of it held
+_MOST_CANCELLED = 0.85  # of the planned torque, spent on that term in a tumble
 _RATE_SHARE = 0.98  # of the body rate limit
 _ZONE_SHARE = 0.75  # of the planned torque, as an overshoot could leave the zone
 _INERTIA_ERROR = 0.25
@@ -112,7 +114,7 @@ class SlewLaw:
         faces = self.envelope.faces(np.minimum(torque, _BRAKING_SWING * capacity / stop_time))
         # Turning about the axis changes the gyroscopic torque's direction but not its size.
         gyroscopic = np.minimum(speed * norm(cross(axis, momentum)), _GYROSCOPIC_SHARE * faces)
-        return _BRAKING_SHARE * np.minimum(reach(faces - gyroscopic, heights), 1.0 / TINY)
+        return _BRAKING_SHARE * np.minimum(reach(faces - _MEAN_LOAD * gyroscopic, heights), 1.0 / TINY)
 
     def _stopping_speed(self, distance: Array, braking: Array) -> Array:
         """The speed from which whole periods of braking cover just this distance.
@@ -144,7 +146,7 @@ class SlewLaw:
         gyroscopic = cross(now.rate, momentum)
         load = self.envelope.heights(gyroscopic)
         # In a fast tumble, part of that term is left to act: it does no work, so braking wins.
-        cancelled = np.minimum(reach(1.5 * _GYROSCOPIC_SHARE * faces, load), 1.0)
+        cancelled = np.minimum(reach(_MOST_CANCELLED * faces, load), 1.0)
         demand = self.envelope.heights(apply(self._free_inertia, acceleration))
         acceleration = acceleration * np.minimum(reach(faces, demand, cancelled * load), 1.0)
         if self._ramp_steps:

@@ -96,5 +96,5 @@ def _bound_polytope(
         count = len(lower or upper)
         c = np.reshape(c or [0.0] * 6 * count, (count, 6))
         d = np.reshape(d or [0.0] * 3 * count, (count, 3))
-        rows = np.where(d.any(axis=1)[:, None], c @ state + d @ torque, c @ following)
+        rows = np.where(d.any(axis=1, keepdims=True), c @ state + d @ torque, c @ following)
         qp.bound(rows, lower or -np.inf, upper or np.inf, RowKind.BODY)

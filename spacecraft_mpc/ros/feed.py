@@ -24,7 +24,8 @@ class Stamped:
 
 
 def measured_state(values: dict[str, Any]) -> State:
-    return State(*values[topics.ATTITUDE], values[topics.WHEEL_SPEEDS])
+    quaternion, rate = values[topics.ATTITUDE]
+    return State(quaternion, rate, values[topics.WHEEL_SPEEDS])
 
 
 class Feed:

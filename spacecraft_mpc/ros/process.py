@@ -19,7 +19,7 @@ from ..interface.topics import TYPES
 try:
     from rclpy.event_handler import SubscriptionEventCallbacks
 except ImportError:  # Humble
-    from rclpy.qos_event import SubscriptionEventCallbacks  # type: ignore[no-redef, unused-ignore]
+    from rclpy.qos_event import SubscriptionEventCallbacks
 
 QUEUE_DEPTH = 256
 RELIABLE = QoSProfile(depth=QUEUE_DEPTH)

@@ -192,7 +192,8 @@ class _WallTime:
             self._alone_at = now
         complete = self._alone_at < now and node.has_publisher(topics.REFERENCE)
         waited = now - self._alone_at
-        if (complete and waited > 5 * _REPEAT_PERIOD) or waited > _WALL_START_GRACE or now - self._created_at > node.scenario["simulation.peer_timeout"]:
+        overdue = now - self._created_at > node.scenario["simulation.peer_timeout"]
+        if (complete and waited > 5 * _REPEAT_PERIOD) or waited > _WALL_START_GRACE or overdue:
             self._begin()
 
     def _begin(self) -> None:

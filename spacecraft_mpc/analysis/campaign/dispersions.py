@@ -57,7 +57,7 @@ class Dispersions:
         speeds = self._to_speeds @ (self._capacity * in_ball("momentum"))
         disturbance = self._torque * in_ball("disturbance")
         noise = 1.0 + size("noise") * random.uniform(-1.0, 1.0)
-        # Every number is drawn, so that switching one dispersion off leaves the others as they were.
+        # All are drawn, so that switching one off leaves the others as they were.
         drawn = {
             "initial_attitude": ("initial.quaternion", turned("initial", "initial_attitude")),
             "target_attitude": ("reference.quaternion", turned("reference", "target_attitude")),

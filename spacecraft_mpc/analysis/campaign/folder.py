@@ -1,4 +1,4 @@
-"""A campaign on disk. runs.csv only grows, in order, so whatever ends a campaign leaves a prefix."""
+"""A campaign on disk. runs.csv only grows, in order, so a kill leaves a prefix of it."""
 
 import csv
 import fcntl

@@ -46,7 +46,9 @@ class Plan:
         """The grid's overrides for a run."""
         shape = [len(values) for values in self.grid.values()]
         indices = np.unravel_index(run % self.points, shape) if shape else ()
-        return {key: values[i] for (key, values), i in zip(self.grid.items(), indices, strict=True)}
+        return {
+            key: values[int(i)] for (key, values), i in zip(self.grid.items(), indices, strict=True)
+        }
 
 
 def as_value(value: Any) -> str:
