@@ -68,7 +68,7 @@ STATE = np.dtype(
         ("multipliers", "<i4", MAX_ROWS),
     ]
 )
-GAIN = np.dtype(_words("mantissa", "shift"))
+GAIN = np.dtype(_words("mantissa", "exponent"))
 WHEEL = np.dtype(
     [
         *_words("max_change", "speed_limit"),

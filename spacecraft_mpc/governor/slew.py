@@ -114,7 +114,9 @@ class SlewLaw:
         faces = self.envelope.faces(np.minimum(torque, _BRAKING_SWING * capacity / stop_time))
         # Turning about the axis changes the gyroscopic torque's direction but not its size.
         gyroscopic = np.minimum(speed * norm(cross(axis, momentum)), _GYROSCOPIC_SHARE * faces)
-        return _BRAKING_SHARE * np.minimum(reach(faces - _MEAN_LOAD * gyroscopic, heights), 1.0 / TINY)
+        return _BRAKING_SHARE * np.minimum(
+            reach(faces - _MEAN_LOAD * gyroscopic, heights), 1.0 / TINY
+        )
 
     def _stopping_speed(self, distance: Array, braking: Array) -> Array:
         """The speed from which whole periods of braking cover just this distance.

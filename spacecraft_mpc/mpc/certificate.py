@@ -138,7 +138,7 @@ def _parameter_errors(design: Design, tables: Tables) -> Array:
             (Slot.GYROSCOPIC, "gyroscopic_gain"),
         ):
             gain = tables.settings[name]
-            errors[slot : slot + 3] *= gain["mantissa"] / 2.0 ** gain["shift"] + 1.0
+            errors[slot : slot + 3] *= gain["mantissa"] / ONE * 2.0 ** gain["exponent"] + 1.0
     return errors
 
 

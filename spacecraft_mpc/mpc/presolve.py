@@ -84,7 +84,7 @@ def split(qp: ParametricQp, failed_wheels: int = 0) -> list[Block]:
     for label in range(count):
         members = labels == label
         own_rows = [row for row, used in zip(rows, involves, strict=True) if used[members].any()]
-        blocks.append(_least_distance(qp, members, tuple(own_rows), failed_wheels))
+        blocks.append(to_block(qp, members, tuple(own_rows), failed_wheels))
     return blocks
 
 
@@ -92,7 +92,7 @@ def _significant(values: Array) -> Array:
     return np.abs(values) > _NEGLIGIBLE * np.abs(values).max()
 
 
-def _least_distance(qp: ParametricQp, members: Array, rows: tuple[Row, ...], failed: int) -> Block:
+def to_block(qp: ParametricQp, members: Array, rows: tuple[Row, ...], failed: int) -> Block:
     """With H = L L' and z* the unconstrained optimum, substitute v = L' (z - z*)."""
     hessian = qp.hessian[members][:, members]
     on_variables = np.array([row.on_variables[members] for row in rows])

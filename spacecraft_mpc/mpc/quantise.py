@@ -58,10 +58,10 @@ def to_q30(fractions: ArrayLike) -> Array:
 
 
 def to_gain(factor: float) -> tuple[int, int]:
-    """An `smpc_gain`. Factors beyond 2^29 saturate any input but zero, as 2^29 does."""
-    factor = min(factor, 2.0**29)
-    shift = min(max(30 - math.frexp(factor)[1], 1), 62)
-    return round(factor * 2.0**shift), shift
+    """An `smpc_gain`. Factors beyond 2^30 saturate any input but zero, as 2^30 does."""
+    factor = min(factor, 2.0**30)
+    exponent = max(math.frexp(factor)[1] - 1, 0)
+    return int(factor * 2.0 ** (30 - exponent)), exponent
 
 
 def _rows(design: Design, block: Block, scale: float) -> tuple[Array, Array]:
@@ -96,7 +96,7 @@ def _settings(design: Design, scale: float) -> Array:
     variables = max(block.normals.shape[1] for block in design.blocks)
     if scenario["controller.solver"] == "gpd":
         violation = scenario["controller.gpd.constraint_tolerance"] * scale
-        gap = scenario["controller.gpd.cost_tolerance"] * scale**2 / 2**16
+        gap = scenario["controller.gpd.cost_tolerance"] * scale**2
         settings["tolerance"] = np.clip(round(violation), 2, layout.RANGE)
         settings["gap_tolerance"] = np.clip(round(gap), 1, layout.RANGE)
         settings["accelerate"] = scenario["controller.gpd.accelerate"]

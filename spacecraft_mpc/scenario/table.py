@@ -157,7 +157,7 @@ _TABLE = (
              description="Per solve; at most 1000 for active_set. Default: derived."),
     _flag("controller.gpd.accelerate", True, "Nesterov acceleration, with restart."),
     _flag("controller.gpd.warm_start", True, "Start from the last step's multipliers."),
-    _number("controller.gpd.cost_tolerance", default=1e-5, maximum=100.0,
+    _number("controller.gpd.cost_tolerance", default=1e-7, maximum=0.1,
             description="The stop's bound on the duality gap, in torque limits squared."),
     _number("controller.gpd.constraint_tolerance", default=2e-4, maximum=1.0,
             description="The stop's bound on violation, in torque limits."),

@@ -19,21 +19,16 @@ typedef struct {
 static uint32_t read_input(step_context *step, const smpc_input *input)
 {
     const smpc_settings *const settings = step->design->settings;
+    const int32_t wheels = settings->wheel_count;
     int32_t *const parameters = step->parameters;
-    uint32_t status = 0;
-    int i;
+    uint32_t status;
 
-    for (i = 0; i < settings->wheel_count; ++i) {
-        parameters[SMPC_P_WHEEL_SPEED + i] = smpc_admit(input->wheel_speed[i], &status);
-        step->state->torque[i] = smpc_admit(step->state->torque[i], &status);
-        parameters[SMPC_P_LAST_TORQUE + i] = step->state->torque[i];
-    }
+    status = smpc_admit(parameters + SMPC_P_WHEEL_SPEED, input->wheel_speed, wheels);
+    status |= smpc_admit(parameters + SMPC_P_LAST_TORQUE, step->state->torque, wheels);
 #if SMPC_WITH_PAPER
     if (settings->formulation == SMPC_FORMULATION_PAPER) {
-        for (i = 0; i < 3; ++i) {
-            parameters[SMPC_P_ANGLE + i] = smpc_admit(input->attitude[i], &status);
-            parameters[SMPC_P_TARGET + i] = smpc_admit(input->reference_attitude[i], &status);
-        }
+        status |= smpc_admit(parameters + SMPC_P_ANGLE, input->attitude, 3);
+        status |= smpc_admit(parameters + SMPC_P_TARGET, input->reference_attitude, 3);
     }
 #endif
 #if SMPC_WITH_FLIGHT
@@ -51,7 +46,7 @@ static uint32_t open_window(step_context *step, int index)
 {
     const smpc_wheel *const wheel = &step->design->settings->wheel[index];
     const int32_t speed = step->parameters[SMPC_P_WHEEL_SPEED + index];
-    const int32_t last = step->state->torque[index];
+    const int32_t last = step->parameters[SMPC_P_LAST_TORQUE + index];
     const int32_t least = smpc_saturate((int64_t)last - wheel->max_change, SMPC_ONE);
     const int32_t most = smpc_saturate((int64_t)last + wheel->max_change, SMPC_ONE);
     const int32_t margin = wheel->speed_limit - smpc_abs(speed);
@@ -69,6 +64,24 @@ static uint32_t open_window(step_context *step, int index)
     step->least_torque[index] = smpc_clamp(lower, least, most);
     step->most_torque[index] = smpc_clamp(upper, least, most);
     return status;
+}
+
+/* As smpc_dot, four terms at a time: this is the longest loop of a quiet step. */
+static int32_t find_offset(const int32_t *a, const int32_t *b, int32_t count)
+{
+    const int32_t *const end = a + count, *const rest = a + (count & ~3);
+    int64_t sum = 0;
+
+    for (; a != rest; a += 4, b += 4) {
+        sum += (int64_t)a[0] * b[0];
+        sum += (int64_t)a[1] * b[1];
+        sum += (int64_t)a[2] * b[2];
+        sum += (int64_t)a[3] * b[3];
+    }
+    while (a != end) {
+        sum += (int64_t)*a++ * *b++;
+    }
+    return (int32_t)smpc_round(sum, 30);
 }
 
 /* From a row's own format to the solver's. A bound beyond range is one that v cannot reach. */
@@ -138,7 +151,7 @@ static uint32_t control_block(step_context *step, const smpc_block *block, int32
         parameters[i] = step->parameters[slots[i]];
     }
     for (i = 0; i < block->row_count; ++i) {
-        const int32_t offset = smpc_dot(offsets + i * width, parameters, width);
+        const int32_t offset = find_offset(offsets + i * width, parameters, width);
 
         bound_row(step, &rows[i], offset, &problem.lower[i], &problem.upper[i]);
         if (rows[i].kind == SMPC_ROW_FIRST_MOVE) {
@@ -232,9 +245,11 @@ void smpc_step(const smpc_design *design, smpc_state *state, const smpc_input *i
 
     /* The limits hold by this clamp alone, whatever the solver did. */
     for (i = 0; i < wheel_count; ++i) {
-        output->torque[i] = smpc_clamp(output->torque[i], step.least_torque[i], step.most_torque[i]);
-        state->torque[i] = output->torque[i];
-        status |= smpc_abs(output->torque[i]) >= NEARLY_ONE ? SMPC_SATURATED : 0;
+        const int32_t torque =
+            smpc_clamp(output->torque[i], step.least_torque[i], step.most_torque[i]);
+
+        output->torque[i] = state->torque[i] = torque;
+        status |= smpc_abs(torque) >= NEARLY_ONE ? SMPC_SATURATED : 0;
     }
     output->status = status;
     output->failed_wheels = state->failed_wheels;

@@ -33,10 +33,10 @@
 #define SMPC_ROW_WHEEL 2 /* something else of one wheel; void once it has failed */
 #define SMPC_ROW_BODY 3
 
-/* The factor mantissa / 2^shift, with shift from 1 to 62. */
+/* The factor mantissa * 2^exponent. The Q2.30 mantissa is below 1 only if the exponent is 0. */
 typedef struct {
     int32_t mantissa;
-    int32_t shift;
+    int32_t exponent;
 } smpc_gain;
 
 typedef struct {
@@ -81,7 +81,7 @@ typedef struct {
     int32_t block_count;
     int32_t max_iterations; /* per solve */
     int32_t tolerance;      /* on a row's violation, in the solver's format */
-    int32_t gap_tolerance;  /* on GPD's duality gap, in that format squared, over 2^16 */
+    int32_t gap_tolerance;  /* on GPD's duality gap, in that format squared */
     int32_t accelerate;
     int32_t warm_start;
     int32_t rate_limit[3];

@@ -104,7 +104,7 @@ static void subtract(int32_t *vector, int32_t amount, const int32_t *direction, 
  * R's diagonal entry in Q2.30, or 0 if the normal lies in the span of the others. */
 static int32_t factorise(working_set *set, int32_t index)
 {
-    const int32_t n = set->problem->variable_count;
+    const int32_t n = smpc_variables(set->problem);
     member *const self = &set->members[index];
     const int32_t *const normal = set->problem->normals + self->row * n;
     reciprocal inverse;
@@ -215,7 +215,7 @@ static int release(working_set *set, int32_t index)
 static int32_t choose_candidate(working_set *set, const int32_t *v)
 {
     const smpc_problem *const problem = set->problem;
-    const int32_t n = problem->variable_count;
+    const int32_t n = smpc_variables(problem);
     member *const candidate = &set->members[set->count];
     int32_t worst = 0, row;
 
@@ -294,7 +294,7 @@ static uint32_t iterate(working_set *set, int32_t *v, int32_t *violation, int32_
     } else if (length == 0) {
         return SMPC_INFEASIBLE;
     }
-    if (!move_solution(v, distance, candidate->basis, set->problem->variable_count)) {
+    if (!move_solution(v, distance, candidate->basis, smpc_variables(set->problem))) {
         return SMPC_RANGE_CLAMPED;
     }
     move_multipliers(set, step);
@@ -321,7 +321,7 @@ uint32_t smpc_solve_active_set(const smpc_settings *settings, const smpc_problem
     for (i = 0; i < problem->row_count; ++i) {
         set.is_met[i] = 0;
     }
-    for (i = 0; i < problem->variable_count; ++i) {
+    for (i = 0; i < smpc_variables(problem); ++i) {
         solution->v[i] = 0;
     }
 

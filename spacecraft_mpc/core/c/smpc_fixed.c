@@ -2,16 +2,22 @@
 
 int32_t smpc_scale(int32_t x, const smpc_gain *gain)
 {
-    const int64_t doubled = ((int64_t)x * gain->mantissa) >> (gain->shift - 1);
+    const int32_t limit = SMPC_ONE >> gain->exponent;
+    const int32_t raised = smpc_clamp(x, -limit, limit) * ((int32_t)1 << gain->exponent);
 
-    return smpc_saturate(smpc_round(doubled, 1), SMPC_ONE);
+    return smpc_clamp(smpc_multiply(raised, gain->mantissa), -SMPC_ONE, SMPC_ONE);
 }
 
-int32_t smpc_admit(int32_t x, uint32_t *status)
+uint32_t smpc_admit(int32_t *to, const int32_t *from, int32_t count)
 {
-    if (x >= -SMPC_ONE && x <= SMPC_ONE) {
-        return x;
-    }
-    *status |= SMPC_INPUT_CLAMPED;
-    return x < 0 ? -SMPC_ONE : SMPC_ONE;
+    const int32_t *const end = from + count;
+    int32_t changed = 0;
+
+    do {
+        const int32_t x = *from++;
+
+        *to = smpc_clamp(x, -SMPC_ONE, SMPC_ONE);
+        changed |= *to++ ^ x;
+    } while (from != end);
+    return changed ? SMPC_INPUT_CLAMPED : 0;
 }

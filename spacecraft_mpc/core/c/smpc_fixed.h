@@ -29,7 +29,11 @@ SMPC_INLINE int32_t smpc_clamp(int32_t x, int32_t lower, int32_t upper)
 /* Narrows to 32 bits, saturating at +-limit. */
 SMPC_INLINE int32_t smpc_saturate(int64_t x, int32_t limit)
 {
-    return x > limit ? limit : x < -limit ? -limit : (int32_t)x;
+    /* One unsigned comparison tests both sides. */
+    if ((uint64_t)(x + limit) <= 2 * (uint64_t)limit) {
+        return (int32_t)x;
+    }
+    return x < 0 ? -limit : limit;
 }
 
 SMPC_INLINE int64_t smpc_round(int64_t x, int shift)
@@ -61,10 +65,10 @@ SMPC_INLINE int32_t smpc_dot(const int32_t *x, const int32_t *factors, int32_t c
     return (int32_t)smpc_round(smpc_sum_products(x, factors, count), 30);
 }
 
-/* x times a gain, saturating at +-SMPC_ONE. */
+/* x times a gain. Both x and the product saturate at +-SMPC_ONE. */
 int32_t smpc_scale(int32_t x, const smpc_gain *gain);
 
-/* Clamps to full scale, and says so in *status. */
-int32_t smpc_admit(int32_t x, uint32_t *status);
+/* Copies count >= 1 signals, clamped to full scale. Returns SMPC_INPUT_CLAMPED if any was. */
+uint32_t smpc_admit(int32_t *to, const int32_t *from, int32_t count);
 
 #endif

@@ -11,7 +11,8 @@
 
 typedef struct {
     int32_t residual;
-    int64_t gap;       /* V(v) - V* is at most this; in the solver's format squared, over 2^16 */
+    int32_t tolerance;
+    int64_t gap;       /* the duality gap, in the solver's format squared */
     int64_t alignment; /* negative once momentum opposes the gradient */
     uint32_t status;
 } progress;
@@ -26,7 +27,7 @@ static int32_t narrow(int64_t x, int32_t limit, progress *sweep)
 
 static void find_primal(const smpc_problem *problem, const int32_t *y, int32_t *v, progress *sweep)
 {
-    const int32_t n = problem->variable_count;
+    const int32_t n = smpc_variables(problem);
     int32_t i, row;
 
     for (i = 0; i < n; ++i) {
@@ -46,7 +47,7 @@ static void find_primal(const smpc_problem *problem, const int32_t *y, int32_t *
 static void ascend(const smpc_problem *problem, const int32_t *v, int32_t *extrapolated,
                    int32_t momentum, progress *sweep)
 {
-    const int32_t n = problem->variable_count;
+    const int32_t n = smpc_variables(problem);
     int32_t row;
 
     for (row = 0; row < problem->row_count; ++row) {
@@ -58,9 +59,13 @@ static void ascend(const smpc_problem *problem, const int32_t *v, int32_t *extra
         const int32_t y = narrow(up > 0 ? up : down < 0 ? down : 0, SMPC_RANGE, sweep);
         const int32_t change = y - problem->multipliers[row];
         const int32_t violation = above > -below ? above : -below;
+        const int32_t slack = from > 0 ? -above : below;
 
         sweep->residual = violation > sweep->residual ? violation : sweep->residual;
-        sweep->gap -= ((int64_t)from * (from > 0 ? above : below)) >> 16;
+        /* Slack within the tolerance is rounding, and a violation must not offset real slack. */
+        if (slack > sweep->tolerance) {
+            sweep->gap += smpc_saturate((int64_t)smpc_abs(from) * (slack - sweep->tolerance), SMPC_ONE);
+        }
         sweep->alignment += ((int64_t)(y - from) * change) >> 12;
         problem->multipliers[row] = y;
         extrapolated[row] = narrow((int64_t)y + smpc_multiply(change, momentum), SMPC_RANGE, sweep);
@@ -88,6 +93,7 @@ uint32_t smpc_solve_gpd(const smpc_settings *settings, const smpc_problem *probl
 
     restart(problem, extrapolated, settings->warm_start ? SMPC_RANGE : 0);
     sweep.status = 0;
+    sweep.tolerance = settings->tolerance;
     for (i = 1; i <= settings->max_iterations; ++i) {
         const int32_t momentum = smpc_clamp(SMPC_ONE - theta - (theta >> 1), 0, SMPC_ONE);
 

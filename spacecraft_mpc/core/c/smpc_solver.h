@@ -26,6 +26,12 @@ typedef struct {
     int32_t residual; /* the worst violation of a row */
 } smpc_solution;
 
+/* Where all blocks are of one size, saying so lets the compiler unroll the inner loops. */
+SMPC_INLINE int32_t smpc_variables(const smpc_problem *problem)
+{
+    return SMPC_EQUAL_BLOCKS ? SMPC_BLOCK_VARIABLES : problem->variable_count;
+}
+
 /* Each returns 0 at the optimum, or else SMPC_INFEASIBLE, SMPC_ITERATION_LIMIT or
  * SMPC_RANGE_CLAMPED. GPD cannot prove infeasibility, and meets one of its limits instead. */
 uint32_t smpc_solve_active_set(const smpc_settings *settings, const smpc_problem *problem,

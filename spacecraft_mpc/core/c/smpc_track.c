@@ -7,32 +7,24 @@ static int32_t narrow(int64_t sum)
     return smpc_saturate(smpc_round(sum, 30), SMPC_ONE);
 }
 
-static void admit(int32_t *to, const int32_t *from, int count, uint32_t *status)
+static void cross(const int32_t *a, const int32_t *b, int64_t *product)
 {
-    int i;
-
-    for (i = 0; i < count; ++i) {
-        to[i] = smpc_admit(from[i], status);
-    }
-}
-
-static int64_t cross(const int32_t *a, const int32_t *b, int axis)
-{
-    const int next = axis == 2 ? 0 : axis + 1, last = axis == 0 ? 2 : axis - 1;
-
-    return (int64_t)a[next] * b[last] - (int64_t)a[last] * b[next];
+    product[0] = (int64_t)a[1] * b[2] + (int64_t)a[2] * -b[1];
+    product[1] = (int64_t)a[2] * b[0] + (int64_t)a[0] * -b[2];
+    product[2] = (int64_t)a[0] * b[1] + (int64_t)a[1] * -b[0];
 }
 
 /* conjugate(reference) * attitude, with the sign that takes the short way round. */
 static void find_error(const int32_t *reference, const int32_t *attitude, int32_t *error)
 {
     const int32_t scalar = narrow(smpc_sum_products(reference, attitude, 4));
+    int64_t across[3];
     int i;
 
+    cross(attitude, reference, across);
     for (i = 0; i < 3; ++i) {
-        const int32_t part = narrow((int64_t)reference[3] * attitude[i] -
-                                    (int64_t)attitude[3] * reference[i] -
-                                    cross(reference, attitude, i));
+        const int32_t part = narrow(across[i] + (int64_t)reference[3] * attitude[i] -
+                                    (int64_t)attitude[3] * reference[i]);
 
         error[i] = scalar < 0 ? -part : part;
     }
@@ -43,14 +35,17 @@ static void find_error(const int32_t *reference, const int32_t *attitude, int32_
 static void to_body(const int32_t *error, const int32_t *from, int32_t *to, uint32_t *status)
 {
     int32_t vector[3], turned[3];
+    int64_t across[3];
     int i;
 
-    admit(vector, from, 3, status);
+    *status |= smpc_admit(vector, from, 3);
+    cross(vector, error, across);
     for (i = 0; i < 3; ++i) {
-        turned[i] = narrow(cross(vector, error, i));
+        turned[i] = narrow(across[i]);
     }
+    cross(turned, error, across);
     for (i = 0; i < 3; ++i) {
-        const int64_t half_change = (int64_t)error[3] * turned[i] + cross(turned, error, i);
+        const int64_t half_change = across[i] + (int64_t)error[3] * turned[i];
 
         to[i] = smpc_saturate(vector[i] + smpc_round(half_change, 29), SMPC_ONE);
     }
@@ -70,12 +65,13 @@ uint32_t smpc_track(const smpc_settings *settings, const smpc_input *input, int3
 {
     int32_t *const rate = parameters + SMPC_P_RATE;
     int32_t attitude[4], reference[4], error[4], reference_rate[3], momentum[3];
+    int64_t gyroscopic[3];
     uint32_t status = 0;
     int i;
 
-    admit(attitude, input->attitude, 4, &status);
-    admit(reference, input->reference_attitude, 4, &status);
-    admit(rate, input->rate, 3, &status);
+    status |= smpc_admit(attitude, input->attitude, 4);
+    status |= smpc_admit(reference, input->reference_attitude, 4);
+    status |= smpc_admit(rate, input->rate, 3);
     find_error(reference, attitude, error);
     to_body(error, input->reference_rate, reference_rate, &status);
     for (i = 0; i < settings->move_count; ++i) {
@@ -90,9 +86,10 @@ uint32_t smpc_track(const smpc_settings *settings, const smpc_input *input, int3
                                                parameters + SMPC_P_WHEEL_SPEED,
                                                settings->wheel_count));
     }
+    cross(rate, momentum, gyroscopic);
     for (i = 0; i < 3; ++i) {
         const int32_t half_error = (int32_t)smpc_round((int64_t)rate[i] - reference_rate[i], 1);
-        const int32_t half_torque = (int32_t)smpc_round(cross(rate, momentum, i), 31);
+        const int32_t half_torque = (int32_t)smpc_round(gyroscopic[i], 31);
 
         parameters[SMPC_P_ERROR + i] = amplify(error[i], &settings->error_gain[i], &status);
         parameters[SMPC_P_RATE_ERROR + i] =

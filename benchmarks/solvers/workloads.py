@@ -1,0 +1,64 @@
+"""Closed-loop flights, recorded as the QPs that every solver then gets."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from spacecraft_mpc import Scenario, load_scenario
+from spacecraft_mpc.analysis.shadow import ShadowedArithmetic
+from spacecraft_mpc.loop import Loop
+from spacecraft_mpc.model.signals import Command
+from spacecraft_mpc.model.vectors import Array
+from spacecraft_mpc.mpc.controller import Controller
+from spacecraft_mpc.mpc.design import Design
+from spacecraft_mpc.mpc.scaling import Signals, pack_inputs
+
+_B = {"wheels.max_torque": 1.0, "simulation.duration": 60.0}
+WORKLOADS = {
+    "A": ("rest_to_rest", {"wheels.max_torque": 0.2, "constraints.wheel_speed": False}),
+    "B": ("rest_to_rest", _B),
+    "C": ("rest_to_rest", _B | {"wheels.max_speed": 0.5, "reference.rpy": [1.0, 0.0, 0.0]}),
+    "D": ("rest_to_rest", _B | {"wheels.max_torque_rate": 0.6, "constraints.max_rpy": 0.2}),
+    "F": ("cubesat_6u", {"simulation.duration": 30.0}),
+    "G": (
+        "cubesat_6u",
+        {
+            "simulation.duration": 40.0,
+            "plant.inertia": [0.156, 0.12, 0.066],
+            "wheels.max_speed": 200.0,
+            "initial.wheel_speeds": [60.0, 20.0, -30.0, 10.0],
+        },
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Workload:
+    name: str
+    scenario: Scenario
+    design: Design
+    inputs: Array  # one smpc_input a step
+    parameters: Array  # (steps, slots): the QP's, in floating point
+    windows: Array  # (steps, 2, wheels): the first move's bounds
+    exact: Array  # (steps, wheels): the optimum, in torque limits
+
+
+class _Recorder(ShadowedArithmetic):
+    def __init__(self, design: Design, runs: int) -> None:
+        super().__init__(design, runs)
+        self.steps: list[tuple[Array, ...]] = []
+
+    def step(self, signals: Signals) -> Command:
+        command, shadow = super().step(signals), self.shadow
+        qp = (shadow.parameters.copy(), np.array(shadow.window), self.exact)
+        self.steps.append((pack_inputs(signals)[0], *qp))
+        return command
+
+
+def record_workload(name: str) -> Workload:
+    scenario = load_scenario(*WORKLOADS[name])
+    controller = Controller(scenario, arithmetic=_Recorder)
+    for _ in Loop([scenario], controller):
+        pass
+    columns = map(np.array, zip(*controller.arithmetic.steps, strict=True))
+    return Workload(name, scenario, controller.design, *columns)
