@@ -69,7 +69,16 @@ setup(
         "standalone": [f"ros-jazzy-{name}" for name in JAZZY_WHEELS],
         "basilisk": ["bsk>=2.9"],
         "dask": ["distributed"],
-        "test": ["daqp", "hypothesis", "mcap", "psutil", "pytest", "pytest-xdist", "transforms3d"],
+        "test": [
+            "daqp",
+            "hypothesis",
+            "mcap",
+            "psutil",
+            "pytest",
+            "pytest-xdist",
+            "selenium",
+            "transforms3d",
+        ],
         "dev": ["matplotlib", "mypy", "osqp", "ruff", "types-PyYAML"],
     },
     entry_points={

@@ -10,4 +10,4 @@
     controller:
       formulation: paper
     simulation:
-      duration: 400.0
+      duration: 600.0

@@ -21,4 +21,5 @@ void bench_start(void) {{ ours_init(); }}
 void bench_step(int step) {{ ours_step(&inputs[step], &output); }}
 uint32_t bench_torque(int wheel) {{ return (uint32_t)output.torque[wheel]; }}
 """
-    return Program(adapter, [f"-I{library}", *sorted(library.glob("*.c"))], is_float=False)
+    arguments = ["-ffreestanding", f"-I{library}", *sorted(library.glob("*.c"))]
+    return Program(adapter, arguments, is_float=False)

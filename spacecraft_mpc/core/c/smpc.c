@@ -66,24 +66,6 @@ static uint32_t open_window(step_context *step, int index)
     return status;
 }
 
-/* As smpc_dot, four terms at a time: this is the longest loop of a quiet step. */
-static int32_t find_offset(const int32_t *a, const int32_t *b, int32_t count)
-{
-    const int32_t *const end = a + count, *const rest = a + (count & ~3);
-    int64_t sum = 0;
-
-    for (; a != rest; a += 4, b += 4) {
-        sum += (int64_t)a[0] * b[0];
-        sum += (int64_t)a[1] * b[1];
-        sum += (int64_t)a[2] * b[2];
-        sum += (int64_t)a[3] * b[3];
-    }
-    while (a != end) {
-        sum += (int64_t)*a++ * *b++;
-    }
-    return (int32_t)smpc_round(sum, 30);
-}
-
 /* From a row's own format to the solver's. A bound beyond range is one that v cannot reach. */
 static int32_t widen(int32_t x, const smpc_row *row)
 {
@@ -137,7 +119,7 @@ static uint32_t solve(step_context *step, const smpc_problem *problem, smpc_solu
 /* Solves one block, and writes the torque of each wheel in it. Its first moves lead its rows. */
 static uint32_t control_block(step_context *step, const smpc_block *block, int32_t *multipliers)
 {
-    const int32_t n = block->variable_count, width = block->parameter_count;
+    const int32_t width = block->parameter_count;
     const smpc_row *const rows = step->design->rows + block->first_row;
     const int32_t *const slots = step->design->coefficients + block->first_coefficient;
     const int32_t *const offsets = slots + width;
@@ -151,7 +133,7 @@ static uint32_t control_block(step_context *step, const smpc_block *block, int32
         parameters[i] = step->parameters[slots[i]];
     }
     for (i = 0; i < block->row_count; ++i) {
-        const int32_t offset = find_offset(offsets + i * width, parameters, width);
+        const int32_t offset = smpc_dot(offsets + i * width, parameters, width);
 
         bound_row(step, &rows[i], offset, &problem.lower[i], &problem.upper[i]);
         if (rows[i].kind == SMPC_ROW_FIRST_MOVE) {
@@ -161,7 +143,7 @@ static uint32_t control_block(step_context *step, const smpc_block *block, int32
             clamped = SMPC_RANGE_CLAMPED;
         }
     }
-    problem.variable_count = n;
+    problem.variable_count = block->variable_count;
     problem.row_count = block->row_count;
     problem.normals = offsets + block->row_count * width;
     problem.gradient_step = block->gradient_step;
@@ -175,7 +157,7 @@ static uint32_t control_block(step_context *step, const smpc_block *block, int32
     }
 
     for (i = 0; i < wheels; ++i) {
-        const int32_t value = first_move[i] + smpc_dot(solution.v, problem.normals + i * n, n);
+        const int32_t value = first_move[i] + smpc_row_value(&problem, i, solution.v);
 
         step->output->torque[rows[i].wheel] = smpc_scale(value, &rows[i].to_torque);
     }

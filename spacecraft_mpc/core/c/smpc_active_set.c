@@ -74,7 +74,7 @@ static reciprocal inverse_root(int64_t square)
 /* x times a Q2.30 factor, for 0 <= x < 2^60. */
 static int64_t multiply_wide(int64_t x, int32_t factor)
 {
-    const int32_t high = (int32_t)(x >> 30), low = (int32_t)(x & (SMPC_ONE - 1));
+    const int32_t high = SMPC_FITS(x >> 30), low = (int32_t)(x & (SMPC_ONE - 1));
 
     return (int64_t)high * factor + smpc_round((int64_t)low * factor, 30);
 }
@@ -133,7 +133,7 @@ static int32_t factorise(working_set *set, int32_t index)
         self->basis[i] = smpc_multiply(self->basis[i] * unit, inverse.mantissa);
     }
     self->inverse = inverse;
-    return smpc_multiply((int32_t)(square >> (30 - inverse.exponent)), inverse.mantissa);
+    return smpc_multiply(SMPC_FITS(square >> (30 - inverse.exponent)), inverse.mantissa);
 }
 
 /* Solves R ratio = the candidate's overlap. Returns 0 if a ratio is beyond its format. */
@@ -215,13 +215,12 @@ static int release(working_set *set, int32_t index)
 static int32_t choose_candidate(working_set *set, const int32_t *v)
 {
     const smpc_problem *const problem = set->problem;
-    const int32_t n = smpc_variables(problem);
     member *const candidate = &set->members[set->count];
     int32_t worst = 0, row;
 
     for (row = 0; row < problem->row_count; ++row) {
         if (!set->is_met[row]) {
-            const int32_t value = set->count ? smpc_dot(v, problem->normals + row * n, n) : 0;
+            const int32_t value = set->count ? smpc_row_value(problem, row, v) : 0;
 
             if (value - problem->upper[row] > worst) {
                 worst = value - problem->upper[row];
@@ -256,12 +255,12 @@ static int move_solution(int32_t *v, int64_t distance, const int32_t *direction,
     if (distance > SMPC_RANGE) {
         return 0;
     }
-    subtract(v, (int32_t)distance, direction, n);
+    subtract(v, SMPC_FITS(distance), direction, n);
     if (smpc_sum_products(v, v, n) <= (int64_t)SMPC_RANGE * SMPC_RANGE) {
         return 1;
     }
     while (n-- > 0) {
-        v[n] += smpc_multiply((int32_t)distance, direction[n]);
+        v[n] += smpc_multiply(SMPC_FITS(distance), direction[n]);
     }
     return 0;
 }
@@ -305,7 +304,8 @@ static uint32_t iterate(working_set *set, int32_t *v, int32_t *violation, int32_
         *violation = 0;
         return 0;
     }
-    *violation = smpc_clamp(*violation - smpc_multiply((int32_t)distance, length), 1, *violation);
+    *violation -= smpc_multiply(SMPC_FITS(distance), length);
+    *violation = *violation > 1 ? *violation : 1;
     return release(set, blocker) ? 0 : SMPC_RANGE_CLAMPED;
 }
 

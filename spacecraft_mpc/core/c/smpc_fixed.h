@@ -13,6 +13,11 @@
 /* C leaves the right shift of a negative number to the compiler. */
 typedef char smpc_right_shift_is_arithmetic[((int64_t)-3 >> 1) == -2 ? 1 : -1];
 
+/* Narrows a value that is known to fit. The tests define it to check that it does. */
+#ifndef SMPC_FITS
+#define SMPC_FITS(x) ((int32_t)(x))
+#endif
+
 /* No working value exceeds this, so the sum of two fits 32 bits, with room for rounding. */
 #define SMPC_RANGE (SMPC_ONE - ((int32_t)1 << 20))
 
@@ -29,11 +34,7 @@ SMPC_INLINE int32_t smpc_clamp(int32_t x, int32_t lower, int32_t upper)
 /* Narrows to 32 bits, saturating at +-limit. */
 SMPC_INLINE int32_t smpc_saturate(int64_t x, int32_t limit)
 {
-    /* One unsigned comparison tests both sides. */
-    if ((uint64_t)(x + limit) <= 2 * (uint64_t)limit) {
-        return (int32_t)x;
-    }
-    return x < 0 ? -limit : limit;
+    return x > limit ? limit : x < -limit ? -limit : (int32_t)x;
 }
 
 SMPC_INLINE int64_t smpc_round(int64_t x, int shift)
@@ -44,7 +45,7 @@ SMPC_INLINE int64_t smpc_round(int64_t x, int shift)
 /* x times a Q2.30 factor. The caller knows that the result fits. */
 SMPC_INLINE int32_t smpc_multiply(int32_t x, int32_t factor)
 {
-    return (int32_t)smpc_round((int64_t)x * factor, 30);
+    return SMPC_FITS(smpc_round((int64_t)x * factor, 30));
 }
 
 /* The exact sum of count >= 1 products. */
@@ -59,10 +60,27 @@ SMPC_INLINE int64_t smpc_sum_products(const int32_t *a, const int32_t *b, int32_
     return sum;
 }
 
-/* x . factors, for Q2.30 factors. The caller knows that the result fits. */
+/* x . factors, for Q2.30 factors. The caller knows that the result fits.
+ * Most of a step is spent here, so it goes four terms at a time. */
 SMPC_INLINE int32_t smpc_dot(const int32_t *x, const int32_t *factors, int32_t count)
 {
-    return (int32_t)smpc_round(smpc_sum_products(x, factors, count), 30);
+    const int32_t *const rest = x + (count & ~3);
+    int64_t sum = SMPC_ONE / 2;
+
+    for (; x != rest; x += 4, factors += 4) {
+        sum += (int64_t)x[0] * factors[0];
+        sum += (int64_t)x[1] * factors[1];
+        sum += (int64_t)x[2] * factors[2];
+        sum += (int64_t)x[3] * factors[3];
+    }
+    if (count & 2) {
+        sum += (int64_t)*x++ * *factors++;
+        sum += (int64_t)*x++ * *factors++;
+    }
+    if (count & 1) {
+        sum += (int64_t)*x * *factors;
+    }
+    return SMPC_FITS(sum >> 30);
 }
 
 /* x times a gain. Both x and the product saturate at +-SMPC_ONE. */

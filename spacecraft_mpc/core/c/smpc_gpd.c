@@ -47,11 +47,10 @@ static void find_primal(const smpc_problem *problem, const int32_t *y, int32_t *
 static void ascend(const smpc_problem *problem, const int32_t *v, int32_t *extrapolated,
                    int32_t momentum, progress *sweep)
 {
-    const int32_t n = smpc_variables(problem);
     int32_t row;
 
     for (row = 0; row < problem->row_count; ++row) {
-        const int32_t value = smpc_dot(v, problem->normals + row * n, n);
+        const int32_t value = smpc_row_value(problem, row, v);
         const int32_t above = value - problem->upper[row], below = value - problem->lower[row];
         const int32_t from = extrapolated[row];
         const int64_t up = (int64_t)from + smpc_multiply(above, problem->gradient_step);

@@ -32,6 +32,13 @@ SMPC_INLINE int32_t smpc_variables(const smpc_problem *problem)
     return SMPC_EQUAL_BLOCKS ? SMPC_BLOCK_VARIABLES : problem->variable_count;
 }
 
+SMPC_INLINE int32_t smpc_row_value(const smpc_problem *problem, int32_t row, const int32_t *v)
+{
+    const int32_t n = smpc_variables(problem);
+
+    return smpc_dot(v, problem->normals + row * n, n);
+}
+
 /* Each returns 0 at the optimum, or else SMPC_INFEASIBLE, SMPC_ITERATION_LIMIT or
  * SMPC_RANGE_CLAMPED. GPD cannot prove infeasibility, and meets one of its limits instead. */
 uint32_t smpc_solve_active_set(const smpc_settings *settings, const smpc_problem *problem,

@@ -88,8 +88,8 @@ uint32_t smpc_track(const smpc_settings *settings, const smpc_input *input, int3
     }
     cross(rate, momentum, gyroscopic);
     for (i = 0; i < 3; ++i) {
-        const int32_t half_error = (int32_t)smpc_round((int64_t)rate[i] - reference_rate[i], 1);
-        const int32_t half_torque = (int32_t)smpc_round(gyroscopic[i], 31);
+        const int32_t half_error = SMPC_FITS(smpc_round((int64_t)rate[i] - reference_rate[i], 1));
+        const int32_t half_torque = SMPC_FITS(smpc_round(gyroscopic[i], 31));
 
         parameters[SMPC_P_ERROR + i] = amplify(error[i], &settings->error_gain[i], &status);
         parameters[SMPC_P_RATE_ERROR + i] =

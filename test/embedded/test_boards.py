@@ -1,0 +1,133 @@
+"""Firmware in the loop, under QEMU."""
+
+import random
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+
+from spacecraft_mpc import InputError, load_scenario, simulate
+from spacecraft_mpc.embedded.boards import BOARDS, check_choice
+from spacecraft_mpc.embedded.emulator import boot
+from spacecraft_mpc.embedded.export import export
+from spacecraft_mpc.embedded.remote import board_controller, controller_on, open_port
+from spacecraft_mpc.embedded.toolchain import build_firmware
+from spacecraft_mpc.errors import FlightError
+from spacecraft_mpc.loop import Loop
+from spacecraft_mpc.simulation import record
+from support.tools import command, needs_boards
+
+FAILURE = load_scenario("wheel_failure", {"simulation.duration": 12, "simulation.peer_timeout": 60})
+WARM_GPD = load_scenario("all_constraints", {"controller.solver": "gpd", "simulation.duration": 15})
+
+
+@contextmanager
+def booted(scenario, folder, cpu="cortex-m3"):
+    export(scenario, folder)
+    with boot(BOARDS[cpu], build_firmware(folder, BOARDS[cpu])) as emulator:
+        yield emulator
+
+
+class BadCable:
+    """A real port, behind a cable that corrupts, loses, repeats and splits what crosses it."""
+
+    def __init__(self, port):
+        self._port, self._rng = port, random.Random(0)
+        self._sent, self._received, self._ready = [], b"", b""
+        self.name, self.baudrate, self.in_waiting = port.name, port.baudrate, 0
+
+    def _mangle(self, frame):
+        at, roll = self._rng.randrange(len(frame)), self._rng.random()
+        if roll < 0.05:
+            return frame[:at] + bytes([frame[at] ^ 0x10]) + frame[at + 1 :]
+        if roll < 0.1:
+            return frame[: at * (roll < 0.075)]
+        return frame * (2 if roll < 0.2 else 1)
+
+    def write(self, frame):
+        self._sent.append(frame)
+        stale = self._rng.choice(self._sent) * (self._rng.random() < 0.1)
+        data = stale + self._mangle(frame)
+        self._port.write(data[:7])
+        self._port.write(data[7:])
+
+    def read(self, _):
+        *frames, self._received = (
+            self._received + self._port.read(self._port.in_waiting or not self._ready)
+        ).split(b"\0")
+        self._ready += b"".join(self._mangle(b"\0" + frame + b"\0") for frame in frames if frame)
+        data, self._ready = self._ready[:11], self._ready[11:]
+        return data
+
+
+@needs_boards
+@pytest.mark.parametrize("cpu", BOARDS)
+@pytest.mark.parametrize(
+    "scenario",
+    [FAILURE, FAILURE.replace({"controller.flight.failure_tables": True}), WARM_GPD],
+    ids=["failure", "failure-tables", "paper-gpd"],
+)
+def test_torques_equal_the_hosts_bit_for_bit(cpu, scenario):
+    with board_controller(scenario, cpu) as (controller, link):
+        flight = record(scenario, Loop([scenario], controller))
+    expected = simulate(scenario)
+    assert np.array_equal(flight.torque, expected.torque)
+    assert np.array_equal(flight.failed_wheels, expected.failed_wheels)
+    assert link.ticks > 0
+    assert link.counts.mismatches == 0
+
+
+@needs_boards
+@pytest.mark.parametrize(("cpu", "scenario"), [("cortex-m3", FAILURE), ("cortex-m0", WARM_GPD)])
+def test_a_bad_cable_and_resets_are_counted_and_change_no_torque(cpu, scenario, tmp_path):
+    scenario = scenario.replace({"simulation.peer_timeout": 60})
+    with booted(scenario, tmp_path, cpu) as emulator, open_port(emulator.port, 115_200) as port:
+        controller, link = controller_on(scenario, BadCable(port))
+
+        def with_resets():
+            for step, sample in enumerate(Loop([scenario], controller)):
+                yield sample
+                if step % 12 == 5:
+                    emulator.reset()
+
+        flight = record(scenario, with_resets())
+    assert np.array_equal(flight.torque, simulate(scenario).torque)
+    counts = vars(link.counts)
+    assert counts.pop("mismatches") == 0
+    assert all(counts.values()), counts
+
+
+@needs_boards
+def test_a_serial_port_flies_on_ros_and_other_tables_are_refused(tmp_path, cli):
+    pytest.importorskip("rclpy", reason="needs ROS 2")
+    with booted(FAILURE, tmp_path / "export") as emulator:
+        arguments = [
+            "run",
+            tmp_path / "export/scenario.yaml",
+            "--controller",
+            f"serial:{emulator.port}",
+        ]
+        flown = command(*arguments, "--out", tmp_path / "run")
+        refused = command(
+            *arguments, "--set", "wheels.max_torque=1e-3", "--out", tmp_path / "other"
+        )
+    assert flown.returncode == 0, flown.stderr
+    assert cli("replay", tmp_path / "run")[0] == 0
+    assert refused.returncode == 2
+    assert "built for other tables" in refused.stderr
+
+
+@needs_boards
+def test_a_board_that_goes_away_is_an_error_and_never_a_torque(tmp_path):
+    with booted(FAILURE, tmp_path) as emulator:
+        port = open_port(emulator.port, 115_200)
+        loop = iter(Loop([FAILURE], controller_on(FAILURE, port)[0]))
+        next(loop)
+    with port, pytest.raises(FlightError, match=r"broken|does not answer"):
+        next(loop)
+
+
+def test_a_missing_tool_is_named_with_the_command_that_installs_it(monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    with pytest.raises(InputError, match=r"arm-none-eabi-gcc .* apt install gcc-arm-none-eabi"):
+        check_choice("cortex-m3", FAILURE)

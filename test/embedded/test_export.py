@@ -1,0 +1,106 @@
+import re
+
+import pytest
+
+from spacecraft_mpc import InputError, Scenario, load_scenario
+from spacecraft_mpc.embedded.boards import BOARDS
+from spacecraft_mpc.embedded.export import export
+from spacecraft_mpc.embedded.toolchain import footprint
+from support.tools import call, needs, needs_boards
+
+STRICT = ["-Wall", "-Wextra", "-Werror", "-ffreestanding", "-nostdlib"]
+NO_STATE_LIMITS = {"constraints": {"max_rpy": None, "wheel_speed": False}}
+
+
+@needs_boards
+@pytest.mark.parametrize("optimisation", ["-O0", "-Os", "-O2"])
+@pytest.mark.parametrize(
+    ("name", "solver"), [("all_constraints", "gpd"), ("cubesat_6u", "active_set")]
+)
+def test_builds_for_cortex_m3_with_no_undefined_symbol_and_no_divide(
+    name, solver, optimisation, tmp_path
+):
+    export(load_scenario(name, {"controller.solver": solver}), tmp_path)
+    flags = ["-mcpu=cortex-m3", "-mthumb", optimisation, *STRICT]
+    call("arm-none-eabi-gcc", *flags, "-r", *tmp_path.glob("*.c"), "-o", tmp_path / "all.o")
+    assert call("arm-none-eabi-nm", "--undefined-only", tmp_path / "all.o") == ""
+    listing = call("arm-none-eabi-objdump", "-d", tmp_path / "all.o")
+    assert "smlal" in listing or "smull" in listing
+    assert not re.search(r"\b[su]div\b", listing)
+
+
+@needs_boards
+@pytest.mark.parametrize(
+    ("constraints", "data", "code"),
+    [
+        (NO_STATE_LIMITS | {"wheels.max_torque_rate": None}, 8700, 4200),
+        (NO_STATE_LIMITS, 8700, 4500),
+        ({}, 37_500, 7700),
+    ],
+)
+@pytest.mark.parametrize("solver", ["gpd", "active_set"])
+def test_memory_is_under_the_papers_figures(constraints, data, code, solver, tmp_path):
+    export(load_scenario("all_constraints", constraints | {"controller.solver": solver}), tmp_path)
+    size = footprint(tmp_path, BOARDS["cortex-m3"])
+    assert 500 < size.tables + size.state + size.stack < data / 2
+    assert solver != "gpd" or 1000 < size.code < code
+
+
+@needs("cmake")
+@pytest.mark.parametrize("name", ["rest_to_rest", "wheel_failure"])
+def test_the_example_builds_with_cmake_and_passes_its_self_test(name, tmp_path):
+    export(load_scenario(name), tmp_path)
+    call("cmake", "-S", tmp_path / "example", "-B", tmp_path / "build")
+    call("cmake", "--build", tmp_path / "build")
+    output = call(tmp_path / "build" / "example")
+    assert "self-test: passed" in output
+    assert "wheel 1: -" in output  # the wheel turns one way, for the body to turn the other
+
+
+@needs("g++")
+def test_two_controllers_share_an_image_as_cpp_and_the_self_test_sees_a_changed_table(tmp_path):
+    for folder, name in (("one", "rest_to_rest"), ("two", "cubesat_6u")):
+        export(load_scenario(name), tmp_path / folder, folder)
+    (tmp_path / "main.cpp").write_text(
+        '#include <cstdio>\n#include "one/one.h"\n#include "two/two.h"\n'
+        "int one_self_test(), two_self_test();\n"
+        'int main() { std::printf("%d %d", one_self_test(), two_self_test()); }\n'
+    )
+
+    def failures():
+        sources = ["main.cpp", *tmp_path.glob("*/*.c"), *tmp_path.glob("*/self_test/*.c")]
+        call("g++", "-Wall", "-Wextra", "-Werror", "-Ione", "-Itwo", *sources, cwd=tmp_path)
+        return list(map(int, call(tmp_path / "a.out").split()))
+
+    assert failures() == [0, 0]
+    tables = tmp_path / "two" / "two.c"
+    tables.write_text(re.sub(r"/\* tolerance \*/ \d+", "20000", tables.read_text()))
+    assert [count > 0 for count in failures()] == [False, True]
+
+
+@needs_boards
+def test_the_firmwares_makefile_builds_for_the_other_board(tmp_path):
+    export(load_scenario("cubesat_3u"), tmp_path)
+    call("make", "-C", tmp_path / "firmware", "BOARD=microbit", "CPU=cortex-m0")
+    assert "v6S-M" in call("arm-none-eabi-readelf", "-A", tmp_path / "firmware" / "microbit.elf")
+
+
+def test_an_export_replaces_its_own_files_and_spares_edits(tmp_path):
+    scenario = load_scenario("cubesat_3u")
+    export(scenario.replace({"controller.solver": "gpd"}), tmp_path)
+    (tmp_path / "notes.txt").write_text("mine")
+    export(scenario, tmp_path)
+    assert not (tmp_path / "smpc_gpd.c").exists()
+    (tmp_path / "example" / "main.c").write_text("edited")
+    with pytest.raises(InputError, match=r"main\.c.*--force"):
+        export(scenario, tmp_path)
+    export(scenario, tmp_path, overwrite=True)
+    assert (tmp_path / "notes.txt").read_text() == "mine"
+
+
+def test_users_text_stays_out_of_the_c(tmp_path):
+    names = {"wheels.names": ["*/ #error", "b", "c"]}
+    assert export(Scenario(names, '3 */ "é".yaml'), tmp_path).name == "attitude_3_mpc"
+    call("gcc", "-Wall", "-Werror", "-fsyntax-only", *tmp_path.glob("*.c"))
+    with pytest.raises(InputError, match="C identifier"):
+        export(Scenario(), tmp_path, "../x")

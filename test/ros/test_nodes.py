@@ -1,0 +1,124 @@
+"""The three nodes in lockstep, started by hand."""
+
+import numpy as np
+import pytest
+
+pytest.importorskip("rclpy", reason="needs ROS 2")
+
+from geometry_msgs.msg import QuaternionStamped
+from rcl_interfaces.srv import DescribeParameters
+
+from spacecraft_mpc import load_scenario, simulate
+from support.ros import angle_to, said, stamp
+from support.tools import PATIENCE
+
+NODES = ("simulator", "governor", "controller")
+ENDLESS = load_scenario(
+    "cubesat_6u", {"simulation.duration": 1e5, "simulation.peer_timeout": PATIENCE}
+)
+
+
+def target_of(scenario):
+    return scenario.attitudes("reference")[:, 0]
+
+
+def test_two_stacks_in_two_namespaces_do_not_disturb_each_other(ros):
+    scenarios = {
+        "one": load_scenario("rest_to_rest", {"simulation.duration": 30}),
+        "two": load_scenario("cubesat_3u", {"simulation.duration": 6}),
+    }
+    heard = {name: ros.listen("wheel_torques", name) for name in scenarios}
+    started = [
+        ros.start(node, s, namespace=name) for name, s in scenarios.items() for node in NODES
+    ]
+    ros.until(lambda: started[0].poll() == started[3].poll() == 0)
+    ros.spin(0.5)
+    for name, scenario in scenarios.items():
+        torques = {stamp(message): list(message.effort) for message in heard[name]}
+        assert list(torques.values())[-30:] == simulate(scenario).torque[-30:].tolist()
+
+
+@pytest.mark.parametrize("victim", NODES)
+def test_the_slew_finishes_after_a_node_is_killed_and_restarted(ros, victim):
+    scenario = ENDLESS.replace({"controller.period": 0.05})
+    attitudes, torques = ros.listen("attitude"), ros.listen("wheel_torques")
+    nodes = {node: ros.start(node, scenario) for node in NODES}
+    ros.until(lambda: len(attitudes) > 20 and stamp(attitudes[-1]) > 1e9)
+    nodes[victim].kill()
+    assert angle_to(attitudes[-1], target_of(scenario)) > 0.1
+    ros.start(victim, scenario)
+    ros.until(lambda: angle_to(attitudes[-1], target_of(scenario)) < 1e-4)
+    assert np.abs([message.effort for message in torques]).max() <= 2e-3
+
+
+def test_a_live_target_is_flown_to_and_shown(ros):
+    attitudes, markers, poses = ros.listen("attitude"), ros.listen("markers"), ros.listen("pose")
+    for node in NODES:
+        ros.start(node, ENDLESS)
+    publisher, target = ros.publisher("target", subscribers=1), QuaternionStamped()
+    ros.until(lambda: len(attitudes) > 20)
+    target.quaternion.w = float("nan")
+    publisher.publish(target)
+    target.quaternion.y, target.quaternion.w = -0.6, -0.8
+    publisher.publish(target)
+    ros.until(lambda: poses and angle_to(poses[-1].pose, (0, 0.6, 0, 0.8)) < 1e-4)
+    shown = {marker.ns: marker.pose for marker in markers[-1].markers}
+    assert angle_to(shown["target"], (0, 0.6, 0, 0.8)) < 1e-6
+
+
+def test_parameters_change_the_limits_in_flight_and_bad_ones_are_refused(ros, cli):
+    swinging = {"reference.sinusoid": {"amplitude": 1.0, "period": 20}}
+    scenario = ENDLESS.replace(swinging)
+    torques, references = ros.listen("wheel_torques"), ros.listen("reference")
+    diagnostics, bag = ros.listen("/diagnostics"), ros.folder / "bag"
+    recorder = ros.start("recorder", scenario, "-p", f"bag:={bag}")
+    simulator = ros.start("simulator", scenario, "-p", "await_recorder:=true")
+    for node in NODES[1:]:
+        ros.start(node, scenario)
+    ros.until(lambda: said(diagnostics, "controller", "saturated"))
+
+    assert ros.set_parameter("controller", "wheels.max_torque", 1e-4).successful
+    refusal = ros.set_parameter("controller", "spacecraft.inertia", [1, 1, 5])
+    assert not refusal.successful
+    assert "triangle inequality" in refusal.reason
+    assert not ros.set_parameter("controller", "controller.period", 0.1).successful
+    count = len(torques)
+    ros.until(lambda: len(torques) > count + 300)
+    assert np.abs([message.effort for message in torques[-30:]]).max() == pytest.approx(
+        1e-4, rel=0.1
+    )
+    planned = references[-1].points[0].accelerations[0].angular
+    assert np.linalg.norm([planned.x, planned.y, planned.z]) < 6e-3  # the governor has followed
+
+    names = ["wheels.max_torque"]
+    reply = ros.request(DescribeParameters, "/governor/describe_parameters", names=names)
+    assert reply.descriptors[0].description == "Motor torque limit. [N m]"
+    for process in (simulator, recorder):
+        process.terminate()
+        assert process.wait(PATIENCE) == 0
+    assert cli("replay", bag)[0] == 0
+
+
+@pytest.mark.parametrize("node", NODES)
+def test_a_node_refuses_a_misspelt_parameter(ros, node):
+    process = ros.start(node, ENDLESS, "-p", "wheels.max_torqe:=1.0")
+    assert process.wait(PATIENCE) == 2
+    assert "did you mean wheels.max_torque" in process.output()
+
+
+def test_a_bag_played_twice_draws_the_recorded_torques_from_live_nodes_twice(ros, recorded_run):
+    scenario = load_scenario("wheel_failure", {"simulation.duration": 30})
+    torques, diagnostics = ros.listen("wheel_torques"), ros.listen("/diagnostics")
+    for node in NODES[1:]:
+        ros.start(node, scenario, "-p", "use_sim_time:=true")
+    ros.until(lambda: all(said(diagnostics, node, "no input heard yet") for node in NODES[1:]))
+    for passes in (1, 2):
+        player = ros.spawn(
+            "-m", "spacecraft_mpc", "replay", recorded_run, "--publish", "--rate", "8"
+        )
+        ros.until(lambda: len(torques) >= 151 * passes)  # noqa: B023
+        assert player.wait(PATIENCE) == 0
+    efforts, expected = np.array([message.effort for message in torques]), simulate(scenario).torque
+    assert np.array_equal(efforts[:151], efforts[151:])
+    assert np.array_equal(efforts[:151, [0, 2, 3]], expected[:, [0, 2, 3]])
+    assert said(diagnostics, "controller", "wheel failed")

@@ -1,0 +1,55 @@
+"""Paths, outside tools and subprocesses."""
+
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+ROOT = Path(__file__).parents[2]
+DATA = ROOT / "test" / "data"
+COMMAND = [sys.executable, "-m", "spacecraft_mpc"]
+PATIENCE = 90.0  # s; far beyond need, so that a busy machine fails nothing
+
+
+def needs(*tools):
+    missing = [tool for tool in tools if not shutil.which(tool)]
+    return pytest.mark.skipif(bool(missing), reason=f"needs {' and '.join(missing)}")
+
+
+needs_boards = needs("arm-none-eabi-gcc", "qemu-system-arm")
+
+
+def command(*arguments, **options):
+    words = [*COMMAND, *map(str, arguments)]
+    return subprocess.run(words, capture_output=True, text=True, timeout=3 * PATIENCE, **options)
+
+
+def call(*words, **options):
+    """Runs a tool that must succeed, and returns its output."""
+    result = subprocess.run(list(map(str, words)), capture_output=True, text=True, **options)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+def build_sanitised(program, *arguments):
+    """Compiles C under ASan and UBSan, with every narrowing to 32 bits checked too."""
+    flags = ["-g", "-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+    checked = ["-include", ROOT / "test" / "support" / "checked.h"]
+    call("gcc", "-Wall", "-Wextra", "-Werror", *flags, *checked, *arguments, "-o", program)
+    return program
+
+
+def wait_until(condition, pause=lambda: time.sleep(0.02)):
+    deadline = time.monotonic() + PATIENCE
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "timed out"
+        pause()
+    return result
+
+
+def read_csv(path):
+    return np.genfromtxt(path, delimiter=",", names=True)
