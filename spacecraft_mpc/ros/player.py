@@ -3,6 +3,7 @@
 import heapq
 import os
 import time
+from typing import Any
 
 import rclpy
 from rclpy.duration import Duration
@@ -15,8 +16,8 @@ from ..model.signals import NANOSECONDS
 from .encoding import time_message
 from .process import advertise
 
-_DISCOVERY_LIMIT = 10.0  # s
-_SETTLING_TIME = 1.0  # s more, for the other subscribers
+_DISCOVERY_LIMIT = 8.0  # s
+_SETTLING_TIME = 1.0  # s more, for the subscribers to find us in turn
 _CLOCK_PERIOD = 0.02  # s
 # Never the torques: a wheel drive may be listening.
 _PLAYED = (topics.TARGET, topics.WHEEL_SPEEDS, topics.ATTITUDE)
@@ -31,12 +32,7 @@ def play(recording: Recording, rate: float) -> int:
     try:
         node = rclpy.create_node("player")
         publishers = {topic: advertise(node, topic) for topic in (*_PLAYED, topics.CLOCK)}
-        deadline = time.monotonic() + _DISCOVERY_LIMIT
-        while (
-            not publishers[topics.ATTITUDE].get_subscription_count() and time.monotonic() < deadline
-        ):
-            time.sleep(_CLOCK_PERIOD)
-        time.sleep(_SETTLING_TIME)
+        _await_subscribers(publishers[topics.ATTITUDE])
 
         first, start = messages[0][0], time.monotonic()
         for log_time, topic, data in messages:
@@ -49,3 +45,11 @@ def play(recording: Recording, rate: float) -> int:
     finally:
         rclpy.try_shutdown()
     return len(messages)
+
+
+def _await_subscribers(publisher: Any) -> None:
+    """Wait for a governor and a controller, but play in the end to whoever is there."""
+    deadline = time.monotonic() + _DISCOVERY_LIMIT
+    while publisher.get_subscription_count() < 2 and time.monotonic() < deadline:
+        time.sleep(_CLOCK_PERIOD)
+    time.sleep(_SETTLING_TIME)

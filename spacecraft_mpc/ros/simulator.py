@@ -3,6 +3,7 @@
 import os
 import sys
 import time
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -51,7 +52,7 @@ class SimulatorNode(Node):
         subscribe(self, topics.WHEEL_TORQUES, self._on_torque, ANY_PUBLISHER)
         subscribe(self, topics.RECORDED, self._on_recorded, ANY_PUBLISHER)
         if self._prints:
-            steady_timer(self, _REPEAT_PERIOD, lambda: print(self.step, flush=True))
+            steady_timer(self, _REPEAT_PERIOD, self._print_step)
 
     @property
     def stamp(self) -> int:
@@ -60,7 +61,11 @@ class SimulatorNode(Node):
 
     def stop(self) -> None:
         if self._prints:
-            print(self.step, flush=True)
+            self._print_step()
+
+    def _print_step(self) -> None:
+        with suppress(BrokenPipeError):  # whoever was reading has gone, and will stop us
+            os.write(sys.stdout.fileno(), b"%d\n" % self.step)
 
     def has_publisher(self, topic: str) -> bool:
         return bool(self.count_publishers(self.resolve_topic_name(topic)))

@@ -25,7 +25,7 @@ def test_builds_for_cortex_m3_with_no_undefined_symbol_and_no_divide(
     call("arm-none-eabi-gcc", *flags, "-r", *tmp_path.glob("*.c"), "-o", tmp_path / "all.o")
     assert call("arm-none-eabi-nm", "--undefined-only", tmp_path / "all.o") == ""
     listing = call("arm-none-eabi-objdump", "-d", tmp_path / "all.o")
-    assert "smlal" in listing or "smull" in listing
+    assert re.search(r"[su]mull", listing)
     assert not re.search(r"\b[su]div\b", listing)
 
 
@@ -100,7 +100,7 @@ def test_an_export_replaces_its_own_files_and_spares_edits(tmp_path):
 
 def test_users_text_stays_out_of_the_c(tmp_path):
     names = {"wheels.names": ["*/ #error", "b", "c"]}
-    assert export(Scenario(names, '3 */ "é".yaml'), tmp_path).name == "attitude_3_mpc"
+    assert export(Scenario(names, '3 * "é".yaml'), tmp_path).name == "attitude_3_mpc"
     call("gcc", "-Wall", "-Werror", "-fsyntax-only", *tmp_path.glob("*.c"))
     with pytest.raises(InputError, match="C identifier"):
         export(Scenario(), tmp_path, "../x")

@@ -24,30 +24,28 @@ def target_of(scenario):
 
 def test_two_stacks_in_two_namespaces_do_not_disturb_each_other(ros):
     scenarios = {
-        "one": load_scenario("rest_to_rest", {"simulation.duration": 30}),
-        "two": load_scenario("cubesat_3u", {"simulation.duration": 6}),
+        "one": load_scenario("rest_to_rest", {"simulation.duration": 600}),
+        "two": load_scenario("cubesat_3u", {"simulation.duration": 20}),
     }
     heard = {name: ros.listen("wheel_torques", name) for name in scenarios}
-    started = [
-        ros.start(node, s, namespace=name) for name, s in scenarios.items() for node in NODES
-    ]
-    ros.until(lambda: started[0].poll() == started[3].poll() == 0)
+    stacks = [ros.start_stack(scenario, name) for name, scenario in scenarios.items()]
+    ros.until(lambda: all(stack["simulator"].poll() == 0 for stack in stacks))
     ros.spin(0.5)
     for name, scenario in scenarios.items():
         torques = {stamp(message): list(message.effort) for message in heard[name]}
-        assert list(torques.values())[-30:] == simulate(scenario).torque[-30:].tolist()
+        assert list(torques.values()) == simulate(scenario).torque.tolist()
 
 
 @pytest.mark.parametrize("victim", NODES)
 def test_the_slew_finishes_after_a_node_is_killed_and_restarted(ros, victim):
     scenario = ENDLESS.replace({"controller.period": 0.05})
     attitudes, torques = ros.listen("attitude"), ros.listen("wheel_torques")
-    nodes = {node: ros.start(node, scenario) for node in NODES}
-    ros.until(lambda: len(attitudes) > 20 and stamp(attitudes[-1]) > 1e9)
+    nodes = ros.start_stack(scenario)
+    ros.until(lambda: torques and stamp(torques[-1]) > 1e9)
     nodes[victim].kill()
-    assert angle_to(attitudes[-1], target_of(scenario)) > 0.1
+    assert stamp(torques[-1]) < 10e9  # of the 19 s that the slew takes
     ros.start(victim, scenario)
-    ros.until(lambda: angle_to(attitudes[-1], target_of(scenario)) < 1e-4)
+    ros.until(lambda: attitudes and angle_to(attitudes[-1], target_of(scenario)) < 1e-4)
     assert np.abs([message.effort for message in torques]).max() <= 2e-3
 
 
@@ -112,6 +110,7 @@ def test_a_bag_played_twice_draws_the_recorded_torques_from_live_nodes_twice(ros
     for node in NODES[1:]:
         ros.start(node, scenario, "-p", "use_sim_time:=true")
     ros.until(lambda: all(said(diagnostics, node, "no input heard yet") for node in NODES[1:]))
+    ros.spin(4.0)  # for them to find each other too
     for passes in (1, 2):
         player = ros.spawn(
             "-m", "spacecraft_mpc", "replay", recorded_run, "--publish", "--rate", "8"

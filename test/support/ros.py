@@ -87,6 +87,16 @@ class Bench:
     def listen_to_sensor(self, topic, namespace=""):
         return self.listen(topic, namespace, ANY_PUBLISHER)
 
+    def start_stack(self, scenario, namespace=""):
+        """The three nodes by name. The simulator is held back until this probe hears the others."""
+        diagnostics = self.listen("/diagnostics")
+        nodes = {
+            name: self.start(name, scenario, namespace=namespace)
+            for name in ("governor", "controller")
+        }
+        self.until(lambda: all(said(diagnostics, f"{namespace}/{name}", "") for name in nodes))
+        return nodes | {"simulator": self.start("simulator", scenario, namespace=namespace)}
+
     def publisher(self, topic, subscribers=0):
         if topic not in self._publishers:
             self._publishers[topic] = self.node.create_publisher(

@@ -44,7 +44,8 @@ def fly_runs(plan: Plan, runs: range) -> list[Row]:
                     dispersions[index] = Dispersions(plan.scenario.replace(point))
                 overrides = _merge(point, dispersions[index].draw(draw))
             design = as_arguments({key: value for key, value in point.items() if not per_run(key)})
-            batches[design].append((rows[run], plan.scenario.replace(overrides)))
+            scenario = plan.scenario.replace(overrides)
+            batches[design].append((rows[run], scenario))
         except ValueError as error:
             rows[run] |= _failure(error)
         rows[run]["overrides"] = as_arguments(overrides)

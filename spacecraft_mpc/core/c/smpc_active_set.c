@@ -15,6 +15,7 @@
 #define RATIO_BITS (30 - HEADROOM)
 #define MIN_SQUARE ((int64_t)1 << (2 * RATIO_BITS))
 #define RATIO_NOISE 16
+#define MAX_EXCUSED 8 /* tolerances */
 #define MAX_STEP ((int64_t)1 << (30 + 2 * HEADROOM))
 
 /* mantissa * 2^exponent, with a Q2.30 mantissa from 1 to 2. */
@@ -36,6 +37,7 @@ typedef struct {
 typedef struct {
     const smpc_problem *problem;
     int32_t count;
+    int32_t excused; /* the worst violation that was put down to rounding */
     member members[N + 1];
     int32_t ratio[N];                /* how far each multiplier falls as the candidate's rises */
     uint8_t is_met[SMPC_BLOCK_ROWS]; /* active, or implied by the active rows */
@@ -237,8 +239,8 @@ static int32_t choose_candidate(working_set *set, const int32_t *v)
     return worst;
 }
 
-/* Whether a row in the active rows' span is violated by no more than their rounding explains. */
-static int is_rounding(const working_set *set, int32_t violation, int32_t tolerance)
+/* The active rows rule the candidate out. It counts as met if their rounding explains that. */
+static uint32_t excuse(working_set *set, int32_t *violation, int32_t tolerance)
 {
     int64_t amplification = (int32_t)1 << RATIO_BITS;
     int32_t i;
@@ -246,7 +248,13 @@ static int is_rounding(const working_set *set, int32_t violation, int32_t tolera
     for (i = 0; i < set->count; ++i) {
         amplification += smpc_abs(set->ratio[i]);
     }
-    return violation <= (amplification >> RATIO_BITS) * tolerance;
+    if (*violation > smpc_saturate(amplification >> RATIO_BITS, MAX_EXCUSED) * (int64_t)tolerance) {
+        return SMPC_INFEASIBLE;
+    }
+    set->is_met[set->members[set->count].row] = 1;
+    set->excused = *violation > set->excused ? *violation : set->excused;
+    *violation = 0;
+    return 0;
 }
 
 /* Moves v against a unit direction. Returns 0, with v as it was, if that leaves the range. */
@@ -281,17 +289,13 @@ static uint32_t iterate(working_set *set, int32_t *v, int32_t *violation, int32_
         distance = divide(*violation, candidate->inverse);
         step = (int64_t)smpc_saturate(distance, SMPC_ONE) * as_ratio(candidate->inverse);
         step >>= RATIO_BITS - HEADROOM;
-    } else if (is_rounding(set, *violation, tolerance)) {
-        set->is_met[candidate->row] = 1;
-        *violation = 0;
-        return 0;
     }
 
     blocker = find_blocker(set, length == 0 ? RATIO_NOISE : 0, &step);
     if (blocker >= 0) {
         distance = smpc_round(multiply_wide(step, length), HEADROOM);
     } else if (length == 0) {
-        return SMPC_INFEASIBLE;
+        return excuse(set, violation, tolerance);
     }
     if (!move_solution(v, distance, candidate->basis, smpc_variables(set->problem))) {
         return SMPC_RANGE_CLAMPED;
@@ -317,7 +321,7 @@ uint32_t smpc_solve_active_set(const smpc_settings *settings, const smpc_problem
     int32_t violation = 0, i;
 
     set.problem = problem;
-    set.count = 0;
+    set.count = set.excused = 0;
     for (i = 0; i < problem->row_count; ++i) {
         set.is_met[i] = 0;
     }
@@ -339,6 +343,6 @@ uint32_t smpc_solve_active_set(const smpc_settings *settings, const smpc_problem
         status = iterate(&set, solution->v, &violation, settings->tolerance);
     }
     solution->iterations = i;
-    solution->residual = violation;
+    solution->residual = violation > set.excused ? violation : set.excused;
     return status;
 }
