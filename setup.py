@@ -1,4 +1,5 @@
 from glob import glob
+from runpy import run_path
 
 from setuptools import Extension, find_packages, setup
 
@@ -19,7 +20,7 @@ NODES = ("simulator", "governor", "controller", "bridge", "recorder")
 
 setup(
     name=PACKAGE,
-    version="0.1.0",
+    version=run_path(f"{PACKAGE}/version.py")["__version__"],
     description="Constrained spacecraft attitude control for ROS 2, on a fixed-point MPC",
     maintainer="spacecraft_mpc maintainers",
     license="Apache-2.0",

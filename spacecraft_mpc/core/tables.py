@@ -8,7 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _core, layout
+from . import layout
+
+try:
+    from . import _core
+except ImportError as error:
+    raise ImportError(
+        f"the flight core is not built in {Path(__file__).parent}; "
+        "run `pip install -e .` in the checkout, or import the package from outside it"
+    ) from error
 
 SOURCE_DIR = Path(__file__).parent / "c"
 

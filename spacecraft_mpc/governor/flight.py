@@ -33,6 +33,7 @@ class FlightGuidance:
         self._authority = np.ones(runs)
         self._failed_wheels: Array = np.zeros(runs, dtype=int)
         self._working: Array = np.ones((scenario.wheel_count, runs), dtype=bool)
+        self._next: tuple[float, Resources] | None = None
         self._lost = True
         self.configure(scenario)
 
@@ -53,11 +54,18 @@ class FlightGuidance:
         """Plan anew from the next measurement."""
         self._lost = True
 
+    def look_ahead(self) -> None:
+        """Move the plan on to the next step, if that is not done yet."""
+        if self._next:
+            (time, means), self._next = self._next, None
+            for points in (self._attitude, self._rate, self._acceleration):
+                points[:, :-1] = points[:, 1:]
+            self._plan_point(time, self._attitude.shape[1] - 1, slice(None), means)
+
     def step(self, time: float, state: State, failed_wheels: Array) -> tuple[Reference, Array]:
         craft = self._craft
         reconfigured = self._note_failures(failed_wheels)
-        for points in (self._attitude, self._rate, self._acceleration):
-            points[:, :-1] = points[:, 1:]
+        self.look_ahead()
 
         error = attitude.rotation_between(self._attitude[:, 0], state.attitude)
         lag = self._effort(error + self._lead_time * (state.rate - self._rate[:, 0]))
@@ -74,8 +82,10 @@ class FlightGuidance:
             capacity=craft.max_momentum[:, None] * self._working,
             stranded=apply(to_momentum, state.wheel_speeds * ~self._working),
         )
-        self._plan(time, state, restart, means)
+        if self._outdated or restart.any():
+            self._replan(time, state, restart, means)
         self._lost = self._outdated = False
+        self._next = (time + self._period, means)
 
         envelope = self._law.envelope
         room = envelope.faces(_FULL * craft.max_momentum[:, None])
@@ -109,17 +119,14 @@ class FlightGuidance:
         at_rest = self._effort(self._lead_time * self._rate[:, 0]) < 1e-6
         self._authority = np.where(behind & free, derated, np.where(at_rest, 1.0, self._authority))
 
-    def _plan(self, time: float, state: State, restart: Array, means: Resources) -> None:
-        last = self._attitude.shape[1] - 1
+    def _replan(self, time: float, state: State, restart: Array, means: Resources) -> None:
         if self._lost:
             self._acceleration[:] = 0.0
         self._attitude[:, 0, restart] = state.attitude[:, restart]
         self._rate[:, 0, restart] = state.rate[:, restart]
-        if self._outdated or restart.any():
-            runs = slice(None) if self._outdated else np.flatnonzero(restart)
-            for point in range(1, last):
-                self._plan_point(time, point, runs, means.select(runs))
-        self._plan_point(time, last, slice(None), means)
+        runs = slice(None) if self._outdated else np.flatnonzero(restart)
+        for point in range(1, self._attitude.shape[1]):
+            self._plan_point(time, point, runs, means.select(runs))
 
     def _plan_point(self, time: float, point: int, runs: Array | slice, means: Resources) -> None:
         plan = (self._attitude, self._rate, self._acceleration)

@@ -45,6 +45,10 @@ class Governor:
                 self.status |= np.any(self._zone.excess(quaternion) > 1e-9, axis=0) * flag.value
         return reference
 
+    def look_ahead(self) -> None:
+        """Do now the part of the next step that needs no measurement. The result is the same."""
+        self._guidance.look_ahead()
+
     def command(self, quaternion: Array) -> None:
         """Slew to this attitude, (4, 1), in place of all that the scenario asks."""
         self._targets.command(quaternion)

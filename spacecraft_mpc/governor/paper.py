@@ -32,6 +32,9 @@ class PaperGuidance:
 
     resume = retarget
 
+    def look_ahead(self) -> None:
+        """There is no plan to extend."""
+
     def step(self, time: float, state: State, failed_wheels: Array) -> tuple[Reference, Array]:
         target = attitude.to_rpy(self._targets.at(time, self._zone).attitude)
         error = attitude.wrap(attitude.to_rpy(state.attitude) - target)

@@ -1,7 +1,10 @@
-"""What governor and controller say of each step, as key-value pairs whose values are JSON."""
+"""What governor and controller say of each step, as one JSON object.
+
+A pair for each field would cost more to convert than the control step itself.
+"""
 
 import json
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from ..scenario.table import MAX_WHEELS
@@ -40,20 +43,19 @@ Report = TypeVar("Report", ControllerReport, GovernorReport)
 
 
 def report_values(report: ControllerReport | GovernorReport) -> dict[str, str]:
-    return {key: json.dumps(value) for key, value in vars(report).items()}
+    return {"report": json.dumps(vars(report))}
 
 
 def decode_report(kind: type[Report], message: Any) -> Report:
     """Keys that a later release has added are passed over. Raises ValueError."""
-    if len(message.status) != 1:
-        raise ValueError("a report has one status")
-    texts = {pair.key: pair.value for pair in message.status[0].values}
-    defaults, values = kind(), {}
-    for name in (known.name for known in fields(kind) if known.name in texts):
-        try:
-            values[name] = json.loads(texts[name])
-        except RecursionError as error:
-            raise ValueError(f"{name} is nested too deeply") from error
-        if type(values[name]) is not type(getattr(defaults, name)):
+    try:
+        [[pair]] = (status.values for status in message.status)
+        given = dict(json.loads(pair.value))
+    except (TypeError, RecursionError) as error:
+        raise ValueError(f"it is not a report: {error}") from error
+    defaults = vars(kind())
+    values = {name: given[name] for name in defaults.keys() & given.keys()}
+    for name, value in values.items():
+        if type(value) is not type(defaults[name]):
             raise ValueError(f"{name} has the wrong type")
     return kind(**values)

@@ -43,7 +43,7 @@ class GovernorNode(Node):
         self._stepped_at = 0.0
         self._changes: dict[str, Any] = {}
         self._flags = self._deadline_misses = self._time_jumps = 0
-        self._answer: list[tuple[Any, Any]] = []
+        self._reference: Any = None
 
         self._encoder = ReferenceEncoder(self._scenario.period)
         self._reference_publisher = advertise(self, topics.REFERENCE)
@@ -124,20 +124,15 @@ class GovernorNode(Node):
             self._governor.resume()  # else the plan would run on, and the integral wind up
         failed_wheels = np.array([report.failed_wheels % (1 << self._scenario.wheel_count)])
         reference = self._governor.step(elapsed / NANOSECONDS, state, failed_wheels)
-        flags, target = int(self._governor.status[0]), self._governor.target[:, 0].tolist()
-        self._flags |= flags
+        self._reference = self._encoder.encode(stamp, reference)
+        self._flags |= int(self._governor.status[0])
         self._stamp, self._stepped_at = stamp, time.monotonic()
-        self._answer = [
-            (self._reference_publisher, self._encoder.encode(stamp, reference)),
-            (
-                self._report_publisher,
-                encode_report(stamp, "governor", GovernorReport(flags, target)),
-            ),
-        ]
 
     def _publish(self) -> None:
-        for publisher, message in self._answer:
-            publisher.publish(message)
+        self._reference_publisher.publish(self._reference)
+        report = GovernorReport(int(self._governor.status[0]), self._governor.target[:, 0].tolist())
+        self._report_publisher.publish(encode_report(self._stamp, "governor", report))
+        self._governor.look_ahead()  # while the controller is at work
 
     def _on_target(self, message: Any) -> None:
         try:

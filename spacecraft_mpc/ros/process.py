@@ -1,5 +1,6 @@
 """What every node's process does: start, spin, and stop cleanly on a signal."""
 
+import gc
 import signal
 import sys
 from collections.abc import Callable
@@ -8,7 +9,6 @@ from typing import Any
 
 import rclpy
 from rclpy.clock import Clock, ClockType
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
@@ -21,6 +21,12 @@ try:
 except ImportError:  # Humble
     from rclpy.qos_event import SubscriptionEventCallbacks
 
+try:
+    # It builds no wait set for each message, which is most of the other executor's time.
+    from rclpy.experimental import EventsExecutor as Executor
+except ImportError:  # Humble, and early Jazzy
+    from rclpy.executors import SingleThreadedExecutor as Executor
+
 QUEUE_DEPTH = 256
 RELIABLE = QoSProfile(depth=QUEUE_DEPTH)
 ANY_PUBLISHER = QoSProfile(depth=QUEUE_DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -30,6 +36,22 @@ _SIGNAL_LATENCY = 0.1  # s
 
 class Finished(Exception):
     """Raised by a node whose work is done."""
+
+
+_endings: list[BaseException | None] = []  # why the process should stop; None is a signal
+
+
+def _ending_on_error(callback: Callable[..., None]) -> Callable[..., None]:
+    """An executor would log these expected exceptions as a crash."""
+
+    def guarded(*message: Any) -> None:
+        try:
+            if not any(_endings):
+                callback(*message)
+        except (Finished, InputError, FlightError) as ending:
+            _endings.append(ending)
+
+    return guarded
 
 
 def message_type(topic: str) -> Any:
@@ -46,21 +68,22 @@ def subscribe(
 ) -> Any:
     # Some topics are heard with two profiles, so that a mismatch with one is no cause to warn.
     quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
+    guarded = _ending_on_error(callback)
     return node.create_subscription(
-        message_type(topic), topic, callback, qos, raw=raw, event_callbacks=quiet
+        message_type(topic), topic, guarded, qos, raw=raw, event_callbacks=quiet
     )
 
 
 def steady_timer(node: Node, seconds: float, callback: Callable[[], None]) -> Any:
     """A timer that runs even while simulated time stands still."""
-    return node.create_timer(seconds, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
+    guarded, clock = _ending_on_error(callback), Clock(clock_type=ClockType.STEADY_TIME)
+    return node.create_timer(seconds, guarded, clock=clock)
 
 
 def run_node(name: str, create: Callable[[], Any]) -> int:
     """Spin a node until it finishes or is signalled, then call its `stop`. Returns the status."""
-    signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(number, lambda number, _: signals.append(number))
+        signal.signal(number, lambda *_: _endings.append(None))
     try:
         # rclpy's own handlers would close the context before a last message could go out.
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
@@ -68,7 +91,7 @@ def run_node(name: str, create: Callable[[], Any]) -> int:
         print(f"{name}: ROS refused the arguments or parameter file: {error}", file=sys.stderr)
         return 2
     try:
-        _spin(create(), signals)
+        _spin(create())
     except Finished:
         pass
     except (InputError, FlightError) as error:
@@ -79,13 +102,16 @@ def run_node(name: str, create: Callable[[], Any]) -> int:
     return 0
 
 
-def _spin(node: Any, signals: list[int]) -> None:
-    executor = SingleThreadedExecutor()
+def _spin(node: Any) -> None:
+    executor = Executor()
     executor.add_node(node)
+    gc.freeze()  # else a collection would walk all of start-up's objects, in mid-step
     try:
-        while not signals:
+        while not _endings:
             executor.spin_once(_SIGNAL_LATENCY)
     finally:
         node.stop()
         executor.shutdown()
         node.destroy_node()
+    for ending in filter(None, _endings):
+        raise ending

@@ -79,12 +79,17 @@ class SimulatorNode(Node):
         self._send(topics.ATTITUDE, encode_attitude(stamp, measured))
 
     def fly(self, stamp: int, command: Array) -> None:
-        """Apply the present step's command, and publish what truly happened."""
-        truth, names = self._plant.state, self.scenario.wheel_names
+        """Apply the present step's command."""
+        truth = self._plant.state
         torque = self._plant.step(command, self.stamp / NANOSECONDS, self.scenario.period)
-        self._send(topics.TRUE_ATTITUDE, encode_attitude(stamp, truth))
+        self._truth = (stamp, truth, torque)
+
+    def tell_truth(self) -> None:
+        """Publish what truly happened in the step last flown."""
+        (stamp, truth, torque), names = self._truth, self.scenario.wheel_names
+        self._outputs[topics.TRUE_ATTITUDE].publish(encode_attitude(stamp, truth))
         wheels = encode_joints(stamp, names, velocity=truth.wheel_speeds, effort=torque)
-        self._send(topics.TRUE_WHEELS, wheels)
+        self._outputs[topics.TRUE_WHEELS].publish(wheels)
 
     def next_step(self) -> None:
         if self.step == self.scenario.steps:
@@ -127,7 +132,10 @@ class _Lockstep:
         if stamp == self._node.stamp and self._node.sent and not self._flown:
             self._flown = True
             self._node.fly(stamp, torque)
-            self.on_recorded()
+            try:
+                self.on_recorded()
+            finally:
+                self._node.tell_truth()  # last, while the governor is already at work
 
     def on_recorded(self) -> None:
         node = self._node
@@ -153,6 +161,8 @@ class _Lockstep:
             node.measure(node.stamp)
         elif waited > _REPEAT_PERIOD:
             node.repeat()
+            if self._flown:
+                node.tell_truth()
 
     def _hear(self, _: bytes) -> None:
         self._governor_heard_at = time.monotonic()
@@ -214,6 +224,7 @@ class _WallTime:
             stamp = start + node.stamp
             fresh = stamp - self._command_stamp < self._lifetime
             node.fly(stamp, self._command * fresh)
+            node.tell_truth()
             node.next_step()
             node.measure(start + node.stamp)
 

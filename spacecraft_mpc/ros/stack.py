@@ -58,11 +58,13 @@ def describe_stack(
     if controller == "host":
         nodes.append(node("controller", "controller"))
     else:
+        if port := controller.partition("serial:")[2]:
+            controller = f"serial:{Path(port).absolute()}"
         nodes.append(node("controller", "bridge", board=controller))
     if simulated:
         options = {"await_recorder": bag is not None, "print_progress": print_progress}
         nodes.insert(0, node("simulator", "simulator", ends_flight=True, **options))
     if bag:
         options_of_bag = {"bag": str(bag.resolve()), "scenario_name": scenario.name}
-        nodes.append(node("recorder", "recorder", ends_flight=False, **options_of_bag))
+        nodes.append(node("recorder", "recorder", False, **options_of_bag))
     return nodes

@@ -18,6 +18,8 @@ from .stack import NodeSpec
 
 _DOMAINS = range(1, 102)  # higher ones would take ports from Linux's ephemeral range
 _POLL_PERIOD = 0.1  # s
+# `python -m` looks in its working folder first, where it must find this very package.
+_IMPORT_ROOT = Path(__file__).absolute().parents[2]
 
 
 def require_ros() -> None:
@@ -79,7 +81,8 @@ def supervise(
     try:
         for node in nodes:
             output = subprocess.PIPE if node.ends_flight else None
-            children[node] = start_child(node_command(node), env=environment, stdout=output)
+            command = node_command(node)
+            children[node] = start_child(command, cwd=_IMPORT_ROOT, env=environment, stdout=output)
         [steps] = [child.stdout for child in children.values() if child.stdout]
         with steps:
             while not signals and not _has_ended(children):
