@@ -81,7 +81,7 @@ def _memory(design: Design, tables: Tables) -> Iterator[str]:
     from ..embedded.toolchain import footprint
 
     if not shutil.which(COMPILER):
-        yield f"flash: {sum(part.nbytes for part in tables.parts)} of tables"
+        yield f"flash: {tables.flash_bytes} of tables"
         yield f"RAM: {tables.state_bytes} of state"
         yield f"code and stack are measured with {COMPILER}: sudo apt install gcc-arm-none-eabi"
         return

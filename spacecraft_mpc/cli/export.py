@@ -17,7 +17,7 @@ def execute(options: Namespace) -> int:
     from ..embedded.export import export
 
     result = export(scenario_from(options), options.out, options.name, options.force)
-    size = sum(part.nbytes for part in result.tables.parts)
+    size = result.tables.flash_bytes
     print(f"Wrote {options.out / result.name}.h and its library: {size} bytes of tables.")
     print("example/ builds with CMake, self_test/ checks a build, and firmware/ flies on a board.")
     return 0

@@ -61,7 +61,7 @@ OUTPUT = np.dtype(
 STATE = np.dtype(
     [
         ("torque", "<i4", MAX_WHEELS),
-        ("wheel_speed", "<i4", MAX_WHEELS),
+        ("spin", "<i4", MAX_WHEELS),
         ("shortfall", "<i4", MAX_WHEELS),
         ("failed_wheels", "<u4"),
         ("has_history", "<i4"),
@@ -73,6 +73,7 @@ WHEEL = np.dtype(
     [
         *_words("max_change", "speed_limit"),
         ("margin_to_torque", GAIN),
+        ("axis", "<i4", 3),
         ("change_to_impulse", GAIN),
         *_words("drag_allowance", "failure_threshold"),
     ]
@@ -88,17 +89,23 @@ BLOCK = np.dtype(
     _words("failed_wheels", "variable_count", "parameter_count", "row_count", "hard_row_count")
     + _words("first_row", "first_coefficient", "gradient_step")
 )
-SETTINGS = np.dtype(
-    [
-        *_words("formulation", "solver", "wheel_count", "move_count", "block_count"),
-        *_words("max_iterations", "tolerance", "gap_tolerance", "accelerate", "warm_start"),
-        ("rate_limit", "<i4", 3),
-        ("error_gain", GAIN, 3),
-        ("rate_error_gain", GAIN, 3),
-        ("gyroscopic_gain", GAIN),
-        ("body_momentum", "<i4", (3, 3)),
-        ("wheel_momentum", "<i4", (3, MAX_WHEELS)),
-        ("controllable", "<u4", 8),
-        ("wheel", WHEEL, MAX_WHEELS),
-    ]
-)
+
+
+def settings_dtype(wheels: int) -> np.dtype[np.void]:
+    return np.dtype(
+        [
+            *_words("formulation", "solver", "wheel_count", "move_count", "block_count"),
+            *_words("max_iterations", "tolerance", "gap_tolerance", "accelerate", "warm_start"),
+            ("rate_limit", "<i4", 3),
+            ("error_gain", GAIN, 3),
+            ("rate_error_gain", GAIN, 3),
+            ("gyroscopic_gain", GAIN),
+            ("body_momentum", "<i4", (3, 3)),
+            ("wheel_momentum", "<i4", (3, wheels)),
+            ("controllable", "<u4", 8),
+            ("wheel", WHEEL, wheels),
+        ]
+    )
+
+
+SETTINGS = settings_dtype(MAX_WHEELS)

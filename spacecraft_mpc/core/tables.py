@@ -35,6 +35,18 @@ class Tables:
         return self.settings, self.blocks, self.rows, self.coefficients
 
     @property
+    def trimmed_settings(self) -> NDArray[Any]:
+        """The settings as an export has them, with room for its own wheels alone."""
+        trimmed = np.zeros((), layout.settings_dtype(int(self.settings["wheel_count"])))
+        for name in trimmed.dtype.names or ():
+            trimmed[name] = self.settings[name][tuple(map(slice, trimmed[name].shape))]
+        return trimmed
+
+    @property
+    def flash_bytes(self) -> int:
+        return sum(part.nbytes for part in (self.trimmed_settings, *self.parts[1:]))
+
+    @property
     def checksum(self) -> int:
         return zlib.crc32(b"".join(part.tobytes() for part in self.parts))
 

@@ -1,5 +1,7 @@
 """The flight formulation's reference: a planned slew over the horizon, plus the integral."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..model import attitude
@@ -14,7 +16,7 @@ from .status import GovernorStatus
 from .targets import Targets
 from .zone import zone_of
 
-_DERATING = 0.8  # of the planned torque, each time the spacecraft falls behind
+_DERATING = 0.8  # of the planned acceleration, each time the spacecraft falls behind
 _LEAST_AUTHORITY = 0.4
 _FULL = 0.99
 _ARRIVED = 0.01  # torque limits' worth of distance to the target
@@ -31,6 +33,7 @@ class FlightGuidance:
         self._acceleration = np.zeros((3, points, runs))  # the one that led to each point
         self._offset = np.zeros((3, runs))  # the integral, as a rotation of the reference
         self._authority = np.ones(runs)
+        self._was_tumbling: Array = np.zeros(runs, dtype=bool)
         self._failed_wheels: Array = np.zeros(runs, dtype=int)
         self._working: Array = np.ones((scenario.wheel_count, runs), dtype=bool)
         self._next: tuple[float, Resources] | None = None
@@ -41,6 +44,8 @@ class FlightGuidance:
         craft, tuning = scenario.spacecraft, tune(scenario)
         self._craft, self._period = craft, scenario.period
         self._law, self._zone = SlewLaw(scenario), zone_of(scenario)
+        self._to_momentum = (craft.wheel_axes * craft.wheel_inertia)[..., None]
+        self._full_faces = self._law.envelope.faces(_FULL * craft.max_momentum[:, None])
         self._gain = integral_gain(scenario)
         self._stiffness = craft.effort[..., None] * tuning.bandwidth**2
         self._lead_time = 2.0 * tuning.damping / tuning.bandwidth
@@ -63,38 +68,39 @@ class FlightGuidance:
             self._plan_point(time, self._attitude.shape[1] - 1, slice(None), means)
 
     def step(self, time: float, state: State, failed_wheels: Array) -> tuple[Reference, Array]:
-        craft = self._craft
         reconfigured = self._note_failures(failed_wheels)
         self.look_ahead()
+        stored = apply(self._to_momentum, state.wheel_speeds)
+        momentum = apply(self._craft.inertia[..., None], state.rate) + stored
+        means = self._resources(state, momentum)
 
         error = attitude.rotation_between(self._attitude[:, 0], state.attitude)
         lag = self._effort(error + self._lead_time * (state.rate - self._rate[:, 0]))
-        behind = (lag > 1.0) & (not self._lost)
-        restart = behind | reconfigured | self._lost
-        self._adapt_authority(behind & ~reconfigured, state)
-
-        to_momentum = (craft.wheel_axes * craft.wheel_inertia)[..., None]
-        stored = apply(to_momentum, state.wheel_speeds)
-        momentum = apply(craft.inertia[..., None], state.rate) + stored
-        means = Resources(
-            momentum=attitude.rotate(state.attitude, momentum),
-            torque=craft.max_torque[:, None] * self._working * self._authority,
-            capacity=craft.max_momentum[:, None] * self._working,
-            stranded=apply(to_momentum, state.wheel_speeds * ~self._working),
-        )
+        tumbling = self._law.is_tumble(state.rate, momentum, means)
+        excused = reconfigured | tumbling | self._was_tumbling | self._lost
+        behind = (lag > 1.0) & ~excused
+        restart = behind | excused
+        self._adapt_authority(behind, state)
+        means = replace(means, authority=self._authority)
         if self._outdated or restart.any():
             self._replan(time, state, restart, means)
         self._lost = self._outdated = False
-        self._next = (time + self._period, means)
+        self._was_tumbling, self._next = tumbling, (time + self._period, means)
 
-        envelope = self._law.envelope
-        room = envelope.faces(_FULL * craft.max_momentum[:, None])
-        full = reach(room, envelope.heights(stored)) < 1.0
+        full = reach(self._full_faces, self._law.envelope.heights(stored)) < 1.0
         target = self._targets.at(time, self._zone).attitude
         slewing = self._effort(attitude.rotation_between(self._attitude[:, 0], target)) > _ARRIVED
-        self._integrate(error * ~(slewing | full))
-        return self._reference(), full * GovernorStatus.MOMENTUM_FULL.value + (
-            behind * GovernorStatus.REPLANNED.value
+        self._integrate(error * ~(slewing | full | restart))
+        status = full * GovernorStatus.MOMENTUM_FULL.value + behind * GovernorStatus.REPLANNED.value
+        return self._reference(), status + tumbling * GovernorStatus.TUMBLING.value
+
+    def _resources(self, state: State, momentum: Array) -> Resources:
+        return Resources(
+            momentum=attitude.rotate(state.attitude, momentum),
+            torque=self._craft.max_torque[:, None] * self._working,
+            capacity=self._craft.max_momentum[:, None] * self._working,
+            authority=self._authority,
+            stranded=apply(self._to_momentum, state.wheel_speeds * ~self._working),
         )
 
     def _note_failures(self, failed_wheels: Array) -> Array:
@@ -104,7 +110,7 @@ class FlightGuidance:
             craft = self._craft
             masks = (mask if craft.can_control(mask) else 0 for mask in failed_wheels[changed])
             self._working[:, changed] = stack_runs(usable(m, craft.wheel_count) for m in masks)
-            self._authority[changed] = 1.0
+            self._authority = np.where(changed, 1.0, self._authority)
             self._failed_wheels = failed_wheels
         return changed
 

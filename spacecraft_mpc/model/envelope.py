@@ -28,6 +28,10 @@ class Envelope:
         """The distance of each face, (faces, runs), for per-wheel limits (n, runs)."""
         return apply(self._shares, limits)
 
+    def radius(self, limits: Array) -> float:
+        """What the array can deliver in every direction, for per-wheel limits (n,)."""
+        return float(self.faces(limits[:, None]).min())
+
     def heights(self, vector: Array) -> Array:
         """A body vector's component along each face's normal."""
         return apply(self._normals, vector)

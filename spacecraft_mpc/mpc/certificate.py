@@ -184,7 +184,7 @@ def _work(tables: Tables) -> tuple[int, int]:
         factorisation = 2 * n * n + 4 * n + 14
         each = m * n + (n + 1) * factorisation + n * n + 22 * n + 3 * n + 8
     wheels, moves = (int(tables.settings[name]) for name in ("wheel_count", "move_count"))
-    around = 50 + 18 * moves + 10 * wheels
+    around = 53 + 18 * moves + 13 * wheels
     products = iterations * each + m * (blocks["parameter_count"] + 4 + 3 * n)
     # Only the blocks of one failure run in a step.
     return (

@@ -53,7 +53,7 @@ class FloatingPointRun:
         self._design = design
         self._craft = design.scenario.spacecraft
         self._shortfall = np.zeros(self._craft.wheel_count)
-        self._speeds: Array | None = None
+        self._spins: Array | None = None
         self._status = Status(0)
         self.torque = np.zeros(self._craft.wheel_count)
         self.failed_wheels = 0
@@ -68,7 +68,7 @@ class FloatingPointRun:
         self._put(Slot.LAST_TORQUE, self.torque)
         if self._design.tuning:
             self._track(signals, speeds, self._design.tuning)
-            self._monitor(speeds)
+            self._monitor(speeds, signals["rate"] * self._design.tuning.rate_range)
         else:
             self._put(Slot.ANGLE, signals["attitude"])
             self._put(Slot.TARGET, signals["reference_attitude"])
@@ -108,17 +108,19 @@ class FloatingPointRun:
         self._put(Slot.ERROR, -np.copysign(2.0, to_body[3]) * to_body[:3] / tuning.error_range)
         self._put(Slot.RATE_ERROR, (rate - reference_rate) / tuning.rate_error_range)
         self._put(Slot.RATE, signals["rate"])
-        self._put(Slot.GYROSCOPIC, np.cross(rate, momentum) / tuning.gyroscopic_range)
+        gyroscopic = np.cross(rate, momentum) / tuning.gyroscopic_range
+        self._put(Slot.GYROSCOPIC, gyroscopic * (np.linalg.norm(gyroscopic) < 1.0))
         for move, acceleration in enumerate(signals["reference_acceleration"].reshape(-1, 3)):
             self._put(Slot.ACCELERATION + 3 * move, attitude.rotate(to_body, acceleration))
         limit = self._design.scenario["constraints.max_rate"] or np.inf
         self._flag(Status.RATE_EXCEEDED, np.abs(rate) / RATE_TOLERANCE > limit)
 
-    def _monitor(self, speeds: Array) -> None:
+    def _monitor(self, speeds: Array, rate: Array) -> None:
         limits, craft = self._design.limits, self._craft
-        if self._speeds is not None:
+        spins = speeds + rate @ craft.wheel_axes
+        if self._spins is not None:
             working = usable(self.failed_wheels, len(speeds))
-            missing = self.torque * working - (speeds - self._speeds) / limits.speed_step
+            missing = self.torque * working - (spins - self._spins) / limits.spin_step
             at_limit = (np.abs(speeds) >= craft.max_speed * 31 / 32) & (speeds * self.torque >= 0)
             self._shortfall += np.where(at_limit, 0.0, missing)
             allowance = limits.drag_allowance + np.abs(self.torque) / 4.0
@@ -128,7 +130,7 @@ class FloatingPointRun:
             contradicted = watched & (np.abs(self._shortfall) > limits.failure_threshold)
             self._shortfall[contradicted | ~watched] = 0.0
             self.failed_wheels ^= sum(1 << int(wheel) for wheel in np.flatnonzero(contradicted))
-        self._speeds = speeds
+        self._spins = spins
         if self.failed_wheels:
             self._status |= Status.WHEEL_FAILED
             self._flag(Status.UNDERACTUATED, not craft.can_control(self.failed_wheels))

@@ -114,13 +114,18 @@ def _settings(design: Design, scale: float) -> Array:
 
 
 def _set_wheels(wheels: Array, design: Design) -> None:
-    limits, speed_range = design.limits, 2.0 * design.scenario.spacecraft.max_speed
+    limits, craft = design.limits, design.scenario.spacecraft
+    speed_range = 2.0 * craft.max_speed
+    # The monitor works on half speeds, and the axis's three terms must fit beside them.
+    rate_range = design.tuning.rate_range if design.tuning else 0.0
+    axes = np.clip(0.5 * craft.wheel_axes * rate_range / speed_range, -0.45, 0.45)
     for index, steps_in_range in enumerate(speed_range / limits.speed_step):
         wheels[index] = (
             min(int(limits.max_change[index] * ONE), 2 * ONE - 1),
             int(limits.speed[index] / speed_range[index] * ONE),
             to_gain(steps_in_range / limits.approach_steps),
-            to_gain(steps_in_range * layout.IMPULSE_ONE / ONE),
+            to_q30(axes[:, index]),
+            to_gain(2.0 * speed_range[index] / limits.spin_step[index] * layout.IMPULSE_ONE / ONE),
             min(math.ceil(limits.drag_allowance[index] * layout.IMPULSE_ONE), _MAX_THRESHOLD),
             min(math.ceil(limits.failure_threshold[index] * layout.IMPULSE_ONE), _MAX_THRESHOLD),
         )

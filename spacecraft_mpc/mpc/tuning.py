@@ -6,6 +6,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from ..core.layout import Slot
+from ..model.envelope import Envelope
 from ..model.vectors import Array
 from ..scenario import Scenario
 from . import paper
@@ -31,7 +32,7 @@ class Tuning:
     rate_error_range: Array
     rate_range: float
     acceleration_range: float
-    gyroscopic_range: float
+    gyroscopic_range: float  # the torque that the wheels can give in every direction
 
 
 def tune(scenario: Scenario) -> Tuning:
@@ -55,7 +56,7 @@ def tune(scenario: Scenario) -> Tuning:
         rate_error_range=_ERROR_HEADROOM * axis_acceleration / (damping * bandwidth),
         rate_range=scenario["controller.flight.rate_range"] or 4.0 * fastest_rate,
         acceleration_range=2.0 * _largest(np.linalg.solve(craft.free_inertia, torques)),
-        gyroscopic_range=2.0 * _largest(torques),
+        gyroscopic_range=Envelope(craft.wheel_axes).radius(craft.max_torque),
     )
 
 

@@ -20,6 +20,7 @@ class WheelLimits:
     max_change: Array  # of torque in a period
     speed: Array  # the limit that the controller holds; 0 for none
     speed_step: Array  # what a period of full torque adds
+    spin_step: Array  # the same in inertial space
     approach_steps: float  # periods over which a speed margin may be spent
     drag_allowance: Array
     failure_threshold: Array  # torque times periods; 0 for no monitoring
@@ -32,11 +33,14 @@ def wheel_limits(scenario: Scenario) -> WheelLimits:
     if scenario["wheels.max_torque_rate"]:
         rate = scenario.array("wheels.max_torque_rate")
         max_change = np.minimum(max_change, rate * period / craft.max_torque)
+    spin_step = period * craft.max_torque / craft.wheel_inertia
     held = float(scenario["constraints.wheel_speed"])
 
     if scenario["controller.formulation"] == "paper":
         speed_step = np.diag(paper.reduced_model(scenario)[1][3:]) * craft.max_torque
-        return WheelLimits(max_change, held * craft.max_speed, speed_step, 1.0, none, none)
+        return WheelLimits(
+            max_change, held * craft.max_speed, speed_step, spin_step, 1.0, none, none
+        )
 
     steps = period * np.abs(craft.wheel_response) * craft.max_torque
     speed_step = np.diag(steps)
@@ -50,14 +54,15 @@ def wheel_limits(scenario: Scenario) -> WheelLimits:
     viscous = scenario.array("wheels.viscous_friction") * craft.max_speed
     drag = (scenario.array("wheels.coulomb_friction") + viscous) / craft.max_torque
     spendable = np.minimum(1.0, craft.max_speed / speed_step)
-    blur = _NOISE_SIGMAS * scenario["sensors.wheel_speed_noise"]
+    blur = _NOISE_SIGMAS * (scenario["sensors.wheel_speed_noise"] + scenario["sensors.rate_noise"])
     blur += 2.0 * scenario["sensors.wheel_speed_resolution"]
-    threshold = (3.0 + 2.0 * delay) * spendable + blur / speed_step
+    threshold = (3.0 + 2.0 * delay) * spendable + blur / spin_step
     return WheelLimits(
         max_change=max_change,
         speed=held * speed,
         speed_step=speed_step,
+        spin_step=spin_step,
         approach_steps=approach_steps,
-        drag_allowance=_UNDECLARED_DRAG * spendable + 1.5 * drag + coupling / speed_step,
+        drag_allowance=_UNDECLARED_DRAG * spendable + 1.5 * drag,
         failure_threshold=threshold * scenario["controller.flight.detect_failures"],
     )

@@ -74,6 +74,14 @@ def test_final_error_is_under_20_microradians(choice, upset):
         assert measure(scenario, flight).overshoot < 0.03
 
 
+@pytest.mark.parametrize(
+    "start", [{"initial.rate": [0.06, -0.07, 0.07]}, {"initial.wheel_speeds": [3, 3, -3]}]
+)
+def test_a_gyroscopic_torque_far_above_the_wheels_own_is_overcome_without_alarm(start):
+    flight = fly(load_scenario("large_slew", start | {"simulation.duration": 1100}))
+    assert errors(flight)[-1] < 2e-5
+
+
 def test_the_integral_is_what_removes_the_offset_of_a_torque():
     loaded = {"plant.external_torque": [0.3, 0, 0], "reference.rpy": [0, 0, 0]}
     scenario = load_scenario("large_slew", loaded)

@@ -41,9 +41,15 @@ def test_follows_the_independent_prototype(name, file, options):
 
 @pytest.mark.parametrize(
     ("name", "degrees"),
-    [("sinusoid", 1e-3), ("rest_to_rest_tight", 5e-3), ("all_constraints", 5e-3), ("disturbance", 5e-3),
-     ("wheel_failure", 5e-3), ("large_slew", 5e-3)],
-)  # fmt: skip
+    [
+        ("sinusoid", 1e-3),
+        ("rest_to_rest_tight", 5e-3),
+        ("all_constraints", 5e-3),
+        ("disturbance", 5e-3),
+        ("wheel_failure", 5e-3),
+        ("large_slew", 5e-3),
+    ],
+)
 def test_fixed_point_stays_with_double_precision(name, degrees):
     fixed, exact = (
         Rotation.from_quat(simulate(load_scenario(name, o)).attitude) for o in ({}, FLOAT)

@@ -19,9 +19,8 @@ class Dispersions:
         self._scenario = scenario
         craft = self._craft = scenario.true_spacecraft
         envelope = Envelope(craft.wheel_axes)
-        # What the wheels can hold, and give, in every direction.
-        self._capacity = float(envelope.faces(craft.max_momentum[:, None]).min())
-        torque = float(envelope.faces(craft.max_torque[:, None]).min())
+        self._capacity = envelope.radius(craft.max_momentum)
+        torque = envelope.radius(craft.max_torque)
         self._torque = min(torque, self._capacity / scenario["simulation.duration"])
         shares = np.linalg.pinv(craft.wheel_axes * craft.max_momentum)
         self._to_speeds = craft.max_speed[:, None] * shares

@@ -34,7 +34,7 @@ static uint32_t read_input(step_context *step, const smpc_input *input)
 #if SMPC_WITH_FLIGHT
     if (settings->formulation == SMPC_FORMULATION_FLIGHT) {
         status |= smpc_track(settings, input, parameters);
-        status |= smpc_monitor(settings, step->state, parameters + SMPC_P_WHEEL_SPEED);
+        status |= smpc_monitor(settings, step->state, parameters);
     }
 #endif
     return status;
@@ -193,7 +193,7 @@ void smpc_init(smpc_state *state)
     int i;
 
     for (i = 0; i < SMPC_MAX_WHEELS; ++i) {
-        state->torque[i] = state->wheel_speed[i] = state->shortfall[i] = 0;
+        state->torque[i] = state->spin[i] = state->shortfall[i] = 0;
     }
     for (i = 0; i < SMPC_WARM_ROWS; ++i) {
         state->multipliers[i] = 0;

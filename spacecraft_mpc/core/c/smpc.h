@@ -43,7 +43,8 @@ typedef struct {
     int32_t max_change;          /* of torque in one step */
     int32_t speed_limit;         /* 0 for none */
     smpc_gain margin_to_torque;  /* the torque that may be spent on a margin of speed */
-    smpc_gain change_to_impulse; /* a step's change of speed, as torque in Q16.16 */
+    int32_t axis[3];             /* Q2.30: what the body rate adds to the wheel's spin */
+    smpc_gain change_to_impulse; /* a step's change of spin, as torque in Q16.16 */
     int32_t drag_allowance;      /* Q16.16 torque that may go missing in every step */
     int32_t failure_threshold;   /* Q16.16 torque times steps; 0 for no monitoring */
 } smpc_wheel;
@@ -87,11 +88,11 @@ typedef struct {
     int32_t rate_limit[3];
     smpc_gain error_gain[3];      /* from the error quaternion to SMPC_P_ERROR */
     smpc_gain rate_error_gain[3]; /* from half the rate error to SMPC_P_RATE_ERROR */
-    smpc_gain gyroscopic_gain;
-    int32_t body_momentum[3][3];                /* Q2.30 momentum from the body rate... */
-    int32_t wheel_momentum[3][SMPC_MAX_WHEELS]; /* ...and from the wheel speeds */
+    smpc_gain gyroscopic_gain;    /* from half of rate x momentum; full scale is a tumble */
+    int32_t body_momentum[3][3];            /* Q2.30 momentum from the body rate... */
+    int32_t wheel_momentum[3][SMPC_WHEELS]; /* ...and from the wheel speeds */
     uint32_t controllable[8]; /* bit m: three axes remain after the failures in mask m */
-    smpc_wheel wheel[SMPC_MAX_WHEELS];
+    smpc_wheel wheel[SMPC_WHEELS];
 } smpc_settings;
 
 typedef struct {
@@ -104,7 +105,7 @@ typedef struct {
 /* All that one step leaves for the next. It holds no pointer, so it can be saved and restored. */
 typedef struct {
     int32_t torque[SMPC_MAX_WHEELS];
-    int32_t wheel_speed[SMPC_MAX_WHEELS];
+    int32_t spin[SMPC_MAX_WHEELS];      /* half of each wheel's speed in inertial space */
     int32_t shortfall[SMPC_MAX_WHEELS]; /* the failure monitor's running sum */
     uint32_t failed_wheels;
     int32_t has_history;

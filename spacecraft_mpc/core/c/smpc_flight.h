@@ -8,6 +8,6 @@
 uint32_t smpc_track(const smpc_settings *settings, const smpc_input *input, int32_t *parameters);
 
 /* Compares each wheel's change of speed with its last torque, and updates failed_wheels. */
-uint32_t smpc_monitor(const smpc_settings *settings, smpc_state *state, const int32_t *speeds);
+uint32_t smpc_monitor(const smpc_settings *settings, smpc_state *state, const int32_t *parameters);
 
 #endif

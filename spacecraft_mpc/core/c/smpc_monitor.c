@@ -1,4 +1,4 @@
-/* Finds a dead motor from wheel speeds alone, by a cumulative-sum test.
+/* Finds a dead motor from its wheel's speed, by a cumulative-sum test.
  *
  * Each step adds the torque that went missing, less an allowance for friction and for a motor
  * a quarter off its rating. Tachometer noise and delay cancel from one step to the next, so only
@@ -16,11 +16,12 @@ static int is_controllable(const smpc_settings *settings, uint32_t failed_wheels
 }
 
 /* Whether the evidence has come to contradict what is believed of a wheel. */
-static int contradicts(const smpc_wheel *wheel, smpc_state *state, int index, int32_t speed)
+static int contradicts(const smpc_wheel *wheel, smpc_state *state, int index, int32_t speed,
+                       int32_t spin)
 {
     const int32_t commanded = (int32_t)smpc_round(state->torque[index], TO_IMPULSE);
     const int32_t expected = (state->failed_wheels >> index) & 1u ? 0 : commanded;
-    const int32_t change = smpc_saturate((int64_t)speed - state->wheel_speed[index], SMPC_ONE);
+    const int32_t change = smpc_saturate((int64_t)spin - state->spin[index], SMPC_ONE);
     const int32_t observed = smpc_scale(change, &wheel->change_to_impulse);
     const int32_t allowance = wheel->drag_allowance + (smpc_abs(commanded) >> 2);
     int32_t sum = smpc_clamp(state->shortfall[index], -MAX_IMPULSE, MAX_IMPULSE);
@@ -34,7 +35,7 @@ static int contradicts(const smpc_wheel *wheel, smpc_state *state, int index, in
     return smpc_abs(sum) > wheel->failure_threshold;
 }
 
-uint32_t smpc_monitor(const smpc_settings *settings, smpc_state *state, const int32_t *speeds)
+uint32_t smpc_monitor(const smpc_settings *settings, smpc_state *state, const int32_t *parameters)
 {
     /* Short of three axes, failed wheels are commanded again, and may prove to have recovered. */
     const uint32_t retired =
@@ -43,13 +44,15 @@ uint32_t smpc_monitor(const smpc_settings *settings, smpc_state *state, const in
 
     for (i = 0; i < settings->wheel_count; ++i) {
         const smpc_wheel *const wheel = &settings->wheel[i];
+        const int32_t speed = parameters[SMPC_P_WHEEL_SPEED + i];
+        const int32_t spin = (speed >> 1) + smpc_dot(parameters + SMPC_P_RATE, wheel->axis, 3);
         const int is_watched = wheel->failure_threshold != 0 && !((retired >> i) & 1u);
 
-        if (state->has_history && is_watched && contradicts(wheel, state, i, speeds[i])) {
+        if (state->has_history && is_watched && contradicts(wheel, state, i, speed, spin)) {
             state->failed_wheels ^= (uint32_t)1 << i;
             state->shortfall[i] = 0;
         }
-        state->wheel_speed[i] = speeds[i];
+        state->spin[i] = spin;
     }
     state->has_history = 1;
 

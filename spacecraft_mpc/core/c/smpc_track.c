@@ -64,6 +64,7 @@ static int32_t amplify(int32_t x, const smpc_gain *gain, uint32_t *status)
 uint32_t smpc_track(const smpc_settings *settings, const smpc_input *input, int32_t *parameters)
 {
     int32_t *const rate = parameters + SMPC_P_RATE;
+    int32_t *const torque = parameters + SMPC_P_GYROSCOPIC;
     int32_t attitude[4], reference[4], error[4], reference_rate[3], momentum[3];
     int64_t gyroscopic[3];
     uint32_t status = 0;
@@ -94,11 +95,15 @@ uint32_t smpc_track(const smpc_settings *settings, const smpc_input *input, int3
         parameters[SMPC_P_ERROR + i] = amplify(error[i], &settings->error_gain[i], &status);
         parameters[SMPC_P_RATE_ERROR + i] =
             amplify(half_error, &settings->rate_error_gain[i], &status);
-        parameters[SMPC_P_GYROSCOPIC + i] =
-            amplify(half_torque, &settings->gyroscopic_gain, &status);
+        torque[i] = smpc_scale(half_torque, &settings->gyroscopic_gain);
         if (smpc_abs(rate[i]) > settings->rate_limit[i]) {
             status |= SMPC_RATE_EXCEEDED;
         }
+    }
+
+    /* More than the wheels can cancel is left to act: it does no work, and braking needs them. */
+    if (smpc_sum_products(torque, torque, 3) >= (int64_t)SMPC_ONE * SMPC_ONE) {
+        torque[0] = torque[1] = torque[2] = 0;
     }
     return status;
 }
