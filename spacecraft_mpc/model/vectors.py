@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
 
-TINY = 1e-150
+TINY = 1e-100
 """Stands in for a zero divisor; its square is still a normal number."""
 
 _NEXT = np.array([1, 2, 0])

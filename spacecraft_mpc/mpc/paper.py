@@ -63,7 +63,11 @@ def formulate(scenario: Scenario) -> ParametricQp:
         _bound_state(qp, scenario, following, step)
         _bound_polytope(qp, scenario, state, torque, following)
         state = following
-    qp.penalise(state - target, solve_discrete_are(a, b, q1, r))
+    try:
+        qp.penalise(state - target, solve_discrete_are(a, b, q1, r))
+    except ValueError as error:
+        cause = "the Riccati equation has no solution for these weights and this spacecraft"
+        raise scenario.error("controller.paper", cause) from error
     return qp.build()
 
 

@@ -14,6 +14,7 @@ MAX_DEPTH = 12
 MAX_VALUES = 50_000
 _PARAMETERS = "ros__parameters"
 _MERGE = "<<"
+_INVISIBLE = {"\t": "tab, which cannot indent", "\N{NO-BREAK SPACE}": "no-break space"}
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
@@ -42,7 +43,9 @@ def parse_value(text: str) -> Any:
         root = yaml.compose(text, Loader=_Loader)
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
-        raise ValueError(f"{line}invalid YAML: {error.context or ''} {error.problem}") from error
+        hints = [f"; the file has a {name}" for mark, name in _INVISIBLE.items() if mark in text]
+        cause = " ".join(filter(None, (error.context, error.problem)))
+        raise ValueError(f"{line}invalid YAML: {cause}{''.join(hints)}") from error
     except (yaml.YAMLError, UnicodeError) as error:
         raise ValueError(f"invalid YAML: {str(error).splitlines()[0]}") from error
     return None if root is None else _build(root, (), iter(range(MAX_VALUES)))

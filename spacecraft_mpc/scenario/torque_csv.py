@@ -75,7 +75,8 @@ def _read_rows(
     reader = csv.reader(lines[start:], delimiter=delimiter, skipinitialspace=True)
     previous_time = -np.inf
     for cells in reader:
-        if not "".join(cells).strip() or cells[0].startswith("#"):
+        # A comment has a space after its #, unlike a spreadsheet's #N/A.
+        if not "".join(cells).strip() or cells[0].startswith("# "):
             continue
         line = f"line {start + reader.line_num}"
         if len(cells) < named or "".join(cells[len(header) :]).strip():

@@ -40,6 +40,7 @@ def test_files_as_people_save_them_read_the_same(read, text, encoding):
         (PLAIN.replace("0.25", "nan"), "line 3: torque_3: must be finite"),
         (PLAIN.replace("0.25", ""), "line 3: torque_3: must be a number"),
         (PLAIN.replace("0.25", "0,25"), "line 3: has 5 cells"),
+        (PLAIN.replace("1.5", "#N/A"), "line 3: t: must be a number"),
         (PLAIN.replace("1.5", "0"), "line 3: t: must"),
         (PLAIN.replace("torque_3", "torque_2"), "torque_2: duplicate column"),
         (PLAIN.replace("torque_3", "x"), "torque_3: no such column"),
