@@ -23,7 +23,7 @@ from .tables import markdown
 _ECHO = """
 import rclpy
 from sensor_msgs.msg import Imu, JointState
-rclpy.init()
+rclpy.init(signal_handler_options=rclpy.signals.SignalHandlerOptions.NO)
 node = rclpy.create_node("echo")
 torques = node.create_publisher(JointState, "wheel_torques", 10)
 answer = lambda imu: torques.publish(JointState(header=imu.header, effort=[1.0]))
@@ -101,6 +101,7 @@ def round_trips(scenario: Scenario, commands: list[list[str]]) -> np.ndarray:
             executor.spin_once()
     finally:
         stop_children(children)
+        executor.shutdown()
         rclpy.shutdown()
     return 1e3 * np.array(delays[100:])
 

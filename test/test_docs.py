@@ -38,7 +38,9 @@ def test_the_tutorials_commands_work(tmp_path):
 
 def test_the_python_example_works_and_the_public_api_is_as_documented():
     [example] = blocks("scenarios.md", "python")
-    assert subprocess.check_output([sys.executable, "-c", example], text=True).endswith("(401, 4)\n")
+    assert subprocess.check_output([sys.executable, "-c", example], text=True).endswith(
+        "(401, 4)\n"
+    )
     public = set(spacecraft_mpc.__all__) - {"__version__"}
     assert all(f"`{name}`" in page("scenarios.md") for name in public)
 

@@ -34,7 +34,9 @@ def test_a_bag():
 def test_a_campaign_folder_is_extended(cli, tmp_path):
     folder = shutil.copytree(VERSION_1 / "campaign", tmp_path / "campaign")
     stored = (folder / "runs.csv").read_text()
-    assert cli("campaign", folder / "scenario.yaml", "--runs", 3, "--jobs", 1, "--out", folder)[0] == 0
+    assert (
+        cli("campaign", folder / "scenario.yaml", "--runs", 3, "--jobs", 1, "--out", folder)[0] == 0
+    )
     extended = (folder / "runs.csv").read_text()
     assert (extended.startswith(stored), extended.count("\n")) == (True, 4)
 

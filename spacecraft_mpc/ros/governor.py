@@ -55,7 +55,7 @@ class GovernorNode(Node):
         sensors = (topics.WHEEL_SPEEDS, topics.ATTITUDE)
         self._feed = Feed(self, self._scenario, sensors, lambda _: self._advance())
         self._diagnostics = Diagnostics(self, self._feed, self._describe)
-        self.create_timer(self._scenario.period / 2, self._advance)
+        self.create_timer(self._scenario.period / 4, self._advance)
         steady_timer(self, _DISPLAY_PERIOD, self._show)
         on_scenario_change(self, self._change)
 
@@ -94,7 +94,8 @@ class GovernorNode(Node):
         sample = feed.latest[topics.ATTITUDE]
         if self._origin is None:
             self._origin, self._stamp = sample.stamp, sample.stamp - feed.period
-        due = (max(now, sample.stamp) - self._stamp) // feed.period
+        # Half a period late, so as not to compete with the controller's answer to that sample.
+        due = (now - feed.period // 2 - self._stamp) // feed.period
         if due > _MAX_CATCH_UP:
             self._governor.resume()
             self._stamp += (due - 1) * feed.period
