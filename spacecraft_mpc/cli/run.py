@@ -62,7 +62,10 @@ def _fly(scenario: Scenario, folder: Path, options: Namespace) -> int | None:
         print(f"Flying {scenario.name} on localhost, in ROS domain {domain}.", file=sys.stderr)
         interval = 0.1 if sys.stderr.isatty() else 5.0
         with tqdm(total=scenario.steps, unit="step", mininterval=interval) as bar:
-            return supervisor.supervise(nodes, environment, lambda step: bar.update(step - bar.n))
+            stop = supervisor.supervise(nodes, environment, lambda step: bar.update(step - bar.n))
+    if not stop and bar.n < scenario.steps:
+        raise FlightError("the simulator node was stopped before the scenario's end")
+    return stop
 
 
 def _write_results(scenario: Scenario, folder: Path) -> bool:

@@ -52,6 +52,9 @@ def formulate(
     rate = qp.parameters(Slot.RATE, [tuning.rate_range] * 3)
     speeds = qp.parameters(Slot.WHEEL_SPEED, 2.0 * craft.max_speed)
     gyroscopic = qp.parameters(Slot.GYROSCOPIC, [tuning.gyroscopic_range] * 3)
+    to_speed_step = np.diag(limits.speed_step)
+    if limits.coupled:
+        to_speed_step = period * craft.wheel_response * craft.max_torque
     null_basis = null_space(to_torque).T
     unloading = _unloading(scenario, tuning, working) @ speeds
 
@@ -64,20 +67,23 @@ def formulate(
             qp.penalise(acceleration - wanted, metric)
             qp.penalise(null_basis @ (torque - unloading), tuning.null_weight)
             error = a @ error + b @ (acceleration - wanted)
-        rate = rate + length * period * acceleration
-        # The first move looks further ahead, in case the body is lighter than believed.
-        caution = (0.0 if move else _RATE_CAUTION * limits.approach_steps - 1.0) * period
-        speeds = speeds + length * limits.speed_step[:, None] * (spread @ torque)
+        rate_step, speed_step = period * acceleration, to_speed_step @ spread @ torque
+        rate, speeds = rate + length * rate_step, speeds + length * speed_step
+        # The first move spends only part of a margin, and less if the body may be lighter.
+        ahead = 1.0 if move else limits.approach_steps
+        rate_ahead = 1.0 if move else _RATE_CAUTION * ahead
 
         qp.bound_move(move, spread @ torque)
         if move and scenario["wheels.max_torque_rate"]:
             reach = limits.max_change * (length + 1) / 2.0  # the mean of a ramp
             qp.bound(spread @ (torque - moves[move - 1]), -reach, reach, RowKind.WHEEL, hard=True)
-        if move and scenario["constraints.wheel_speed"]:
-            qp.bound(speeds, -limits.speed, limits.speed, RowKind.WHEEL)
+        if (move or limits.coupled) and scenario["constraints.wheel_speed"]:
+            qp.bound(
+                speeds + (ahead - 1.0) * speed_step, -limits.speed, limits.speed, RowKind.WHEEL
+            )
         if scenario["constraints.max_rate"]:
             limit = _RATE_SHARE * scenario.array("constraints.max_rate")
-            qp.bound(rate + caution * acceleration, -limit, limit, RowKind.BODY)
+            qp.bound(rate + (rate_ahead - 1.0) * rate_step, -limit, limit, RowKind.BODY)
     qp.penalise(error, np.kron(terminal, metric))
     return qp.build()
 

@@ -16,6 +16,7 @@ _LEAST_LINEAR_ZONE = 2e-3  # rad of error that may call for full torque
 _NOISE_SHARE = 0.03  # of the torque limit, RMS
 _BIAS_SHARE = 0.2
 _INTEGRAL_SHARE = 0.14  # of the bandwidth; near the fastest that does not ring
+_MAX_ERROR = 1.0  # rad; a wider range would only cost resolution
 _ERROR_HEADROOM = 4.0  # torque limits that a full-scale error calls for
 
 
@@ -45,6 +46,7 @@ def tune(scenario: Scenario) -> Tuning:
 
     axis_acceleration = 1.0 / np.abs(craft.effort).max(axis=0)
     fastest_rate = _largest(np.linalg.solve(craft.inertia, craft.wheel_axes * craft.max_momentum))
+    error_range = np.minimum(_ERROR_HEADROOM * axis_acceleration / bandwidth**2, _MAX_ERROR)
     torques = craft.wheel_axes * craft.max_torque
     return Tuning(
         bandwidth=bandwidth,
@@ -52,8 +54,8 @@ def tune(scenario: Scenario) -> Tuning:
         null_weight=scenario["controller.flight.null_weight"],
         null_gain=null_gain,
         linear_zone=axis_acceleration.max() / bandwidth**2,
-        error_range=_ERROR_HEADROOM * axis_acceleration / bandwidth**2,
-        rate_error_range=_ERROR_HEADROOM * axis_acceleration / (damping * bandwidth),
+        error_range=error_range,
+        rate_error_range=error_range * bandwidth / damping,
         rate_range=scenario["controller.flight.rate_range"] or 4.0 * fastest_rate,
         acceleration_range=2.0 * _largest(np.linalg.solve(craft.free_inertia, torques)),
         gyroscopic_range=Envelope(craft.wheel_axes).radius(craft.max_torque),

@@ -10,6 +10,7 @@ from . import paper
 from .tuning import ramp_steps
 
 _NOISE_SIGMAS = 10.0
+_MAX_CLEARANCE = 0.01  # of the speed limit
 _UNDECLARED_DRAG = 0.04  # of the torque limit
 
 
@@ -22,6 +23,7 @@ class WheelLimits:
     speed_step: Array  # what a period of full torque adds
     spin_step: Array  # the same in inertial space
     approach_steps: float  # periods over which a speed margin may be spent
+    coupled: bool  # whether the QP must allow for the wheels' effect on each other's speed
     drag_allowance: Array
     failure_threshold: Array  # torque times periods; 0 for no monitoring
 
@@ -39,13 +41,15 @@ def wheel_limits(scenario: Scenario) -> WheelLimits:
     if scenario["controller.formulation"] == "paper":
         speed_step = np.diag(paper.reduced_model(scenario)[1][3:]) * craft.max_torque
         return WheelLimits(
-            max_change, held * craft.max_speed, speed_step, spin_step, 1.0, none, none
+            max_change, held * craft.max_speed, speed_step, spin_step, 1.0, False, none, none
         )
 
     steps = period * np.abs(craft.wheel_response) * craft.max_torque
     speed_step = np.diag(steps)
     coupling = steps.sum(axis=1) - speed_step  # what the other wheels can add, through the body
-    speed = np.maximum(craft.max_speed - coupling, 0.5 * craft.max_speed)
+    # The window keeps clear of that if it is small. If not, the QP's rows model it exactly.
+    coupled = bool(np.any(coupling > _MAX_CLEARANCE * craft.max_speed))
+    speed = craft.max_speed - coupling * (not coupled)
     # Spending 1/K of the margin a step needs no faster change than the rate limit allows, and
     # does not overshoot under a delay of K/4.
     delay = scenario["sensors.delay"]
@@ -63,6 +67,7 @@ def wheel_limits(scenario: Scenario) -> WheelLimits:
         speed_step=speed_step,
         spin_step=spin_step,
         approach_steps=approach_steps,
+        coupled=coupled,
         drag_allowance=_UNDECLARED_DRAG * spendable + 1.5 * drag,
         failure_threshold=threshold * scenario["controller.flight.detect_failures"],
     )

@@ -44,6 +44,13 @@ def test_rest_to_rest_takes_near_the_minimum_time(choice):
     assert_near_minimum_time(spacecraft(choice))
 
 
+def test_heavy_wheels_that_fill_in_one_period_use_their_whole_speed_range():
+    wheels = {"inertia": 1e-3, "max_speed": 8.0, "max_torque": 8e-3}
+    assert_near_minimum_time(
+        load_scenario("cubesat_6u", {"wheels": wheels, "controller.period": 1})
+    )
+
+
 @pytest.mark.parametrize("choice", ["cubesat_6u", 3])
 @pytest.mark.parametrize(
     "target",

@@ -126,6 +126,13 @@ def test_a_killed_node_is_named_and_the_bag_can_be_read(node, cli, tmp_path):
     assert replayed_steps(cli, tmp_path) > 30
 
 
+def test_a_simulator_that_is_asked_to_stop_does_not_pass_for_a_finished_flight(tmp_path):
+    with long_run(tmp_path) as (run, nodes):
+        nodes["simulator"].terminate()
+        error = run.communicate(timeout=PATIENCE)[1]
+    assert (run.returncode, "before the scenario's end" in error) == (1, True)
+
+
 @pytest.mark.parametrize("node", ["governor", "controller", "recorder"])
 def test_lockstep_names_a_frozen_peer_and_does_not_hang(node, tmp_path):
     with long_run(tmp_path, "--set", "simulation.peer_timeout=4") as (run, nodes):

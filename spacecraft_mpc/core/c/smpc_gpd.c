@@ -63,7 +63,9 @@ static void ascend(const smpc_problem *problem, const int32_t *v, int32_t *extra
         sweep->residual = violation > sweep->residual ? violation : sweep->residual;
         /* Slack within the tolerance is rounding, and a violation must not offset real slack. */
         if (slack > sweep->tolerance) {
-            sweep->gap += smpc_saturate((int64_t)smpc_abs(from) * (slack - sweep->tolerance), SMPC_ONE);
+            const int64_t share = (int64_t)smpc_abs(from) * (slack - sweep->tolerance);
+
+            sweep->gap += smpc_saturate(share, SMPC_ONE);
         }
         sweep->alignment += ((int64_t)(y - from) * change) >> 12;
         problem->multipliers[row] = y;
