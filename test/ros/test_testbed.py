@@ -138,6 +138,15 @@ def test_control_stops_without_the_governor_and_returns_with_it(rig, ros):
     rig.check()
 
 
+def test_a_restarted_controller_takes_over(rig, ros):
+    rig.until_driving()
+    rig.nodes["controller"].kill()
+    ros.spin(0.5)
+    rig.nodes["controller"] = rig.start("controller")
+    rig.until_driving()
+    rig.check()
+
+
 def test_control_goes_on_after_the_clock_jumps_back(rig, ros):
     rig.until_driving()
     rig.now -= 500 * SECOND
