@@ -4,7 +4,7 @@ import argparse
 import json
 import sys
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import product
 from pathlib import Path
 
@@ -83,7 +83,7 @@ def _compare(workloads: list[Workload], folder: Path) -> None:
 
 
 def _print(results: dict[str, list[Result]], times: dict[str, list[str]]) -> None:
-    def table(title: str, cell) -> None:
+    def table(title: str, cell: Callable[[Result], str]) -> None:
         rows = ([name, *map(cell, row)] for name, row in results.items())
         print(markdown([title, *WORKLOADS], rows))
 

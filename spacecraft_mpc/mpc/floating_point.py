@@ -1,10 +1,10 @@
 """The double-precision reference: the core's step, restated without its integer formats.
 
-It shares the design with the core, and no arithmetic. Its QPs go to SciPy's NNLS.
+It shares the design with the core, and no arithmetic. Its QPs go to SciPy's bounded least squares.
 """
 
 import numpy as np
-from scipy.optimize import nnls
+from scipy.optimize import lsq_linear
 
 from ..core.layout import PARAMETERS, RowKind, Slot
 from ..core.status import Status
@@ -182,7 +182,9 @@ def least_distance(normals: Array, lower: Array, upper: Array) -> Array | None:
     # A hair of slack keeps rows that are pinned to one value feasible.
     system = np.vstack([sides[near].T, floors[near] / size - 1e-10])
     wanted = np.eye(len(system))[-1]
-    weights, misfit = nnls(system, wanted, maxiter=100 * len(floors))
+    # Not `nnls`, which in SciPy 1.15 stops short of the optimum on some of these systems.
+    weights = lsq_linear(system, wanted, (0.0, np.inf), "bvls", 1e-14, max_iter=1000).x
+    misfit = np.linalg.norm(system @ weights - wanted)
     if misfit < 1e-5:
         return None
     return np.asarray(size * (system[:-1] @ weights) / misfit**2)

@@ -126,6 +126,14 @@ def test_a_polytope_couples_the_axes():
     assert errors(flight)[-1] < 1e-3
 
 
+@pytest.mark.parametrize("arithmetic", ["fixed", "float"])
+def test_a_polytope_row_may_have_one_side_only(arithmetic):
+    row = {"constraints.polytope": {"d": [0, 1, 1], "upper": 1.0}}
+    flight = simulate(load_scenario("rest_to_rest", row | {"controller.arithmetic": arithmetic}))
+    assert flight.torque[:, 1:].sum(axis=1).max() == pytest.approx(1.0, rel=2e-3)
+    assert errors(flight)[-1] < 1e-3
+
+
 def test_a_start_outside_the_zone_is_reported_and_left():
     scenario = load_scenario(
         "all_constraints", {"initial.rpy": [0.25, 0, 0], "simulation.duration": 200}

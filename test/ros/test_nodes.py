@@ -33,7 +33,9 @@ def test_two_stacks_in_two_namespaces_do_not_disturb_each_other(ros):
     ros.spin(0.5)
     for name, scenario in scenarios.items():
         torques = {stamp(message): list(message.effort) for message in heard[name]}
-        assert list(torques.values()) == simulate(scenario).torque.tolist()
+        steps = [round(at / 1e9 / scenario.period) for at in torques]  # the probe may drop some
+        assert len(steps) > 100
+        assert list(torques.values()) == simulate(scenario).torque[steps].tolist()
 
 
 @pytest.mark.parametrize("victim", NODES)

@@ -67,6 +67,14 @@ def test_so_do_other_scenarios_and_a_board(scenario, controller, cli, tmp_path):
     assert (tmp_path / "trajectory.csv").read_text() == (tmp_path / "a.csv").read_text()
 
 
+def test_basilisk_flies_on_the_same_topics(tmp_path):
+    pytest.importorskip("Basilisk", reason="needs the basilisk extra")
+    options = ["--set", "simulation.backend=basilisk", "--set", "simulation.duration=25"]
+    result = command("run", "cubesat_6u", *options, "--out", tmp_path)
+    assert result.returncode == 0, result.stderr
+    assert read_csv(tmp_path / "trajectory.csv")["pointing_error"][-1] < 1e-5
+
+
 def test_an_independent_reader_finds_one_message_a_step_on_every_topic(recorded_run):
     with (recorded_run / "bag" / "bag.mcap").open("rb") as file:
         reader = make_reader(file, validate_crcs=True)
