@@ -10,6 +10,11 @@ from ..scenario import Scenario
 from .trajectory import Trajectory
 
 _FINAL_SHARE = 0.1
+_REQUIREMENTS = {  # the field of Metrics that each one limits, and its unit
+    "settling_time": ("settling_time", "s"),
+    "pointing_error": ("final_error", "rad"),
+    "wheel_speed": ("peak_wheel_speed", "rad/s"),
+}
 
 
 @dataclass(frozen=True)
@@ -119,15 +124,15 @@ def measure(scenario: Scenario, flight: Trajectory) -> Metrics:
     return scorer.metrics(0)
 
 
+def stated_requirements(scenario: Scenario) -> dict[str, float]:
+    """The limit of each requirement that the scenario has."""
+    limits = {name: scenario[f"requirements.{name}"] for name in _REQUIREMENTS}
+    return {name: limit for name, limit in limits.items() if limit is not None}
+
+
 def check_requirements(scenario: Scenario, metrics: Metrics) -> list[Check]:
-    """One check for each requirement that the scenario states."""
-    flown = (
-        ("settling_time", metrics.settling_time, "s"),
-        ("pointing_error", metrics.final_error, "rad"),
-        ("wheel_speed", metrics.peak_wheel_speed, "rad/s"),
-    )
-    return [
-        Check(name, scenario[f"requirements.{name}"], value, unit)
-        for name, value, unit in flown
-        if scenario[f"requirements.{name}"] is not None
-    ]
+    checks = []
+    for name, limit in stated_requirements(scenario).items():
+        figure, unit = _REQUIREMENTS[name]
+        checks.append(Check(name, limit, getattr(metrics, figure), unit))
+    return checks

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.status import Status, flag_names
+from ..core.status import Status, flag_names, flag_words
 from ..governor import GovernorStatus
 from ..model.spacecraft import wheel_numbers
 from ..scenario import Scenario
@@ -71,7 +71,7 @@ def flags_raised(metrics: Metrics) -> list[str]:
 def find_events(flight: Trajectory) -> list[Event]:
     """When each flag was first and last raised, in order of time."""
     raised = {
-        str(flag.name).lower().replace("_", " "): column & flag.value != 0
+        flag_words(flag)[0]: column & flag.value != 0
         for flags, column in ((Status, flight.status), (GovernorStatus, flight.governor_status))
         for flag in flags
         if flag is not Status.WHEEL_FAILED

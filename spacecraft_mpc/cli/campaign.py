@@ -5,9 +5,9 @@ from argparse import ArgumentParser, Namespace
 from contextlib import closing
 from pathlib import Path
 
+from ..analysis.metrics import stated_requirements
 from ..errors import InputError
 from ..scenario import parse_overrides
-from ..scenario.table import PARAMETERS
 from .arguments import add_scenario, positive_integer, scenario_from
 
 _MAX_JOBS = 256
@@ -56,6 +56,4 @@ def execute(options: Namespace) -> int:
                 progress.update(len(rows))
         rate = write_report(options.out, plan)
     print(f"{rate}\nWrote {RUNS} and {REPORT} in {options.out}")
-    limits = (key for key in PARAMETERS if key.startswith("requirements.") and "band" not in key)
-    is_gated = any(plan.scenario[key] is not None for key in limits)
-    return 1 if is_gated and rate.passed < rate.total else 0
+    return 1 if stated_requirements(plan.scenario) and rate.passed < rate.total else 0

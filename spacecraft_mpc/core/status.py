@@ -21,3 +21,8 @@ class Status(IntFlag):
 
 def flag_names(flags: IntFlag) -> list[str]:
     return [str(flag.name).lower() for flag in type(flags) if flag & flags]
+
+
+def flag_words(flags: IntFlag) -> list[str]:
+    """The names as a sentence has them."""
+    return [name.replace("_", " ") for name in flag_names(flags)]

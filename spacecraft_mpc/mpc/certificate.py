@@ -100,15 +100,14 @@ def _ranges(design: Design, tables: Tables, scale: float) -> list[Range]:
     offsets = np.concatenate(
         [np.abs(tables.block(index)[2]).sum(axis=1) for index in range(len(tables.blocks))]
     )
-    hard = max(block.largest_values[: block.hard_count].max() for block in design.blocks)
-    solution = max(block.largest_solution for block in design.blocks) * scale
+    hard, solution = design.largest_hard_bound * scale, design.largest_solution * scale
     rounding = layout.PARAMETERS
 
     ranges = [
         Range("inputs and QP parameters", ONE, ONE, 30, Basis.CLAMPED),
         Range("a row's sum of products", float(offsets.max()) * ONE, 2.0**63, bits + 30),
         Range("a row's offset, in its own format", float(offsets.max()), layout.RANGE, bits),
-        Range("a torque or torque-rate row's bound", hard * scale + rounding, layout.RANGE, bits),
+        Range("a torque or torque-rate row's bound", hard + rounding, layout.RANGE, bits),
         Range("the solution's length", solution + rounding, design.solver_range, bits),
         Range("a row's violation", 2.0 * layout.RANGE + rounding, 2.0**31, bits),
     ]

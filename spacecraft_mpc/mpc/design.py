@@ -1,6 +1,7 @@
 """A scenario's controller in floating point, ready to be quantised."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -21,13 +22,14 @@ class Design:
     limits: WheelLimits
     blocks: list[Block]
 
-    @property
-    def largest_value(self) -> float:
-        """The most that the solver must hold to meet the hard rows, in torque limits."""
-        return max(
-            max(block.largest_solution, block.largest_values[: block.hard_count].max())
-            for block in self.blocks
-        )
+    @cached_property
+    def largest_hard_bound(self) -> float:
+        """The most that a hard row can ask of the solution, in torque limits."""
+        return max(block.largest_values[: block.hard_count].max() for block in self.blocks)
+
+    @cached_property
+    def largest_solution(self) -> float:
+        return max(block.largest_solution for block in self.blocks)
 
     @property
     def solver_range(self) -> int:
@@ -41,7 +43,8 @@ class Design:
         if unit := self.scenario["controller.solver_unit"]:
             return float(unit)
         wanted = min(1.0, _COARSEST_ERROR / self.tuning.linear_zone) if self.tuning else 1.0
-        needed = 1.01 * self.largest_value * 2**16 / self.solver_range
+        largest = max(self.largest_solution, self.largest_hard_bound)
+        needed = 1.01 * largest * 2**16 / self.solver_range
         return float(2.0 ** max(np.floor(np.log2(wanted)), np.ceil(np.log2(needed))))
 
 

@@ -29,10 +29,9 @@ class Plant:
 
     def step(self, command: Array, time: float, duration: float) -> Array:
         """Hold a torque command from `time` for `duration`. Returns the torque that acted."""
-        state, wheels = self.state, self._wheels
-        torque = wheels.motor_torque(command, state, self.external_torque, time, duration)
-        net_torque = torque - wheels.friction(state, duration)
-        self._dynamics.advance(net_torque, self.external_torque, duration)
+        external = self.external_torque
+        torque, friction = self._wheels.torques(command, self.state, external, time, duration)
+        self._dynamics.advance(torque - friction, external, duration)
         return torque
 
 

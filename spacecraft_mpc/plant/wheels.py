@@ -30,27 +30,27 @@ class Wheels:
         outages = [scenario["faults.wheel_failure.duration"] for scenario in scenarios]
         self._repair_time = self._failure_time + [np.inf if o is None else o for o in outages]
 
-    def friction(self, state: State, duration: float) -> Array:
+    def _friction(self, state: State, duration: float) -> Array:
         """Bearing drag, held over a step. It can stop a wheel but not reverse it."""
         speed = np.abs(state.wheel_speeds)
         drag = np.minimum(self._coulomb + self._viscous * speed, speed / self._response / duration)
         return np.sign(state.wheel_speeds) * drag
 
-    def motor_torque(
+    def torques(
         self, command: Array, state: State, external_torque: Array, time: float, duration: float
-    ) -> Array:
-        """The torque that the motors give from `time` for `duration`."""
+    ) -> tuple[Array, Array]:
+        """What the motors give from `time` for `duration`, and the friction against them."""
         dead = self._doomed & (time >= self._failure_time) & (time < self._repair_time)
         torque = clip(command, -self._max_torque, self._max_torque)
         torque = np.where(dead | ~np.isfinite(command), 0.0, torque)
-        return self._hold_speed_limit(torque, state, external_torque, duration)
+        friction = self._friction(state, duration)
+        return self._hold_speed_limit(torque, friction, state, external_torque, duration), friction
 
     def _hold_speed_limit(
-        self, torque: Array, state: State, external_torque: Array, duration: float
+        self, torque: Array, friction: Array, state: State, external_torque: Array, duration: float
     ) -> Array:
         """A drive eases off so as to end the step at its speed limit. It never brakes unasked."""
         bodies = self._bodies
-        friction = self.friction(state, duration)
         body_torque = external_torque - cross(state.rate, bodies.momentum(state))
         lower, upper = np.minimum(torque, 0.0), np.maximum(torque, 0.0)
         for _ in range(_SATURATION_PASSES):

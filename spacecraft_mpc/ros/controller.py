@@ -10,7 +10,7 @@ import numpy as np
 from rclpy.duration import Duration
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 
-from ..core.status import Status, flag_names
+from ..core.status import Status, flag_names, flag_words
 from ..errors import FlightError
 from ..interface import topics
 from ..interface.lockstep import Turn
@@ -24,7 +24,7 @@ from .diagnostics import Diagnostics, Health
 from .encoding import encode_joints, encode_report
 from .feed import Feed, measured_state
 from .parameters import declare_option, declare_scenario, on_scenario_change
-from .process import RELIABLE, message_type, run_node
+from .process import advertise, run_node
 
 _INPUTS = (topics.REFERENCE, topics.WHEEL_SPEEDS, topics.ATTITUDE)
 _ERRORS = Status.WHEEL_FAILED | Status.UNDERACTUATED | Status.INVALID_INPUT
@@ -43,16 +43,14 @@ class ControllerNode(LifecycleNode):
         self._active = False
         self._report = ControllerReport()
         self._stamp: int | None = None  # of the last torque
-        self._answer: tuple[Any, ...] = ()
+        self._torque_message: Any = None
         self._answered_at = 0.0
         self._synchronous = False  # whether both sensors have been sharing their stamps
-        self._flags = self._time_jumps = 0
+        self._flags = 0
         self._fault = ""
 
-        self._publishers_of_answer = [
-            self.create_publisher(message_type(topic), topic, RELIABLE)
-            for topic in (topics.WHEEL_TORQUES, topics.CONTROLLER_STATUS)
-        ]
+        self._torque_publisher = advertise(self, topics.WHEEL_TORQUES)
+        self._report_publisher = advertise(self, topics.CONTROLLER_STATUS)
         self._feed = Feed(self, self._scenario, _INPUTS, self._on_input)
         self._pacer = Pacer(self._feed.period)
         self.diagnostics = Diagnostics(self, self._feed, self.describe)
@@ -92,7 +90,7 @@ class ControllerNode(LifecycleNode):
     def stop(self) -> None:
         self._halt()
         with suppress(NotImplementedError):
-            self._publishers_of_answer[0].wait_for_all_acked(Duration(seconds=0.2))
+            self._torque_publisher.wait_for_all_acked(Duration(seconds=0.2))
 
     def _halt(self) -> None:
         was_active, self._active = self._active, False
@@ -106,7 +104,7 @@ class ControllerNode(LifecycleNode):
             if step.turn is Turn.FIRST:
                 self._start_over()
             if step.turn is Turn.REPEAT and self._stamp == step.stamp:
-                self._publish()
+                self._repeat(step.stamp)
             elif self._active:
                 stamps = dict.fromkeys(_INPUTS, step.stamp)
                 self._control(stamps, step.values, resumed=step.turn is not Turn.NEXT)
@@ -126,11 +124,10 @@ class ControllerNode(LifecycleNode):
         if not feed.real_time:
             waited = time.monotonic() - self._answered_at > 2.0 * self._scenario.period
             if self._report.controlling and waited and feed.lockstep.backlog >= 2 * feed.period:
-                self._idle(max(sample.stamp for sample in feed.latest.values()))
+                self._idle(feed.newest_stamp())
             return
         now = feed.now()
-        if feed.time_jumps != self._time_jumps:
-            self._time_jumps = feed.time_jumps
+        if feed.take_jump_back():
             self._start_over()
         if self._pacer.is_overdue(now) or (self._report.controlling and feed.stale(now)):
             self._step_in_real_time()
@@ -190,17 +187,16 @@ class ControllerNode(LifecycleNode):
         self._send(stamp, np.zeros(self._scenario.wheel_count), report)
 
     def _send(self, stamp: int, torque: Array, report: ControllerReport) -> None:
-        torque_message = encode_joints(stamp, self._scenario.wheel_names, effort=torque)
-        self._publishers_of_answer[0].publish(torque_message)  # first, for latency
+        self._torque_message = encode_joints(stamp, self._scenario.wheel_names, effort=torque)
+        self._torque_publisher.publish(self._torque_message)  # first, for latency
         self._report = replace(report, sequence=self._report.sequence + 1, changes=self._changes)
-        self._answer = (torque_message, encode_report(stamp, "controller", self._report))
-        self._publishers_of_answer[1].publish(self._answer[1])
+        self._report_publisher.publish(encode_report(stamp, "controller", self._report))
         self._stamp, self._answered_at = stamp, time.monotonic()
         self._flags |= report.status
 
-    def _publish(self) -> None:
-        for publisher, message in zip(self._publishers_of_answer, self._answer, strict=True):
-            publisher.publish(message)
+    def _repeat(self, stamp: int) -> None:
+        self._torque_publisher.publish(self._torque_message)
+        self._report_publisher.publish(encode_report(stamp, "controller", self._report))
 
     def describe(self, health: Health) -> Spacecraft:
         report, flags = self._report, Status(self._flags)
@@ -209,11 +205,8 @@ class ControllerNode(LifecycleNode):
             health.warnings.append("inactive")
         if self._fault:
             health.errors.append(self._fault)
-        for names, chosen in (
-            (health.errors, flags & _ERRORS),
-            (health.warnings, flags & ~_ERRORS),
-        ):
-            names += [name.replace("_", " ") for name in flag_names(chosen)]
+        health.errors += flag_words(flags & _ERRORS)
+        health.warnings += flag_words(flags & ~_ERRORS)
         health.values |= {
             "solver status": ", ".join(flag_names(Status(report.status))) or "optimal",
             "iterations": report.iterations,

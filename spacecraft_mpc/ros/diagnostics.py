@@ -68,6 +68,6 @@ class Diagnostics:
         level = DiagnosticStatus.WARN if health.warnings else DiagnosticStatus.OK
         level = DiagnosticStatus.ERROR if health.errors else level
         if not feed.real_time:
-            now = max((sample.stamp for sample in feed.latest.values()), default=0)
+            now = feed.newest_stamp()
         values = {key: str(value) for key, value in health.values.items()}
         self._publisher.publish(encode_status(now, self._name, values, level, summary))

@@ -45,7 +45,7 @@ class Feed:
         self.latest: dict[str, Stamped] = {}
         self.rejected = 0
         self.last_rejection = ""
-        self.time_jumps = 0
+        self._jumped_back = False
         self._last_now = 0
 
         decoders: dict[str, Callable[[Any], Any]] = {
@@ -63,17 +63,24 @@ class Feed:
         now = int(self._node.get_clock().now().nanoseconds)
         if now < self._last_now and self.real_time:
             self.latest.clear()
-            self.time_jumps += 1
+            self._jumped_back = True
         self._last_now = now
         return now
+
+    def take_jump_back(self) -> bool:
+        """Whether `now` has seen time jump back since this was last asked."""
+        jumped, self._jumped_back = self._jumped_back, False
+        return jumped
+
+    def newest_stamp(self) -> int:
+        return max((sample.stamp for sample in self.latest.values()), default=0)
 
     def unheard(self) -> list[str]:
         return [topic for topic in self._names if topic not in self.latest]
 
     def stale(self, now: int) -> list[str]:
         """The topics that have been heard, but not lately."""
-        newest = max((sample.stamp for sample in self.latest.values()), default=0)
-        oldest = (now if self.real_time else newest) - self._timeout
+        oldest = (now if self.real_time else self.newest_stamp()) - self._timeout
         return [topic for topic, sample in self.latest.items() if sample.stamp < oldest]
 
     def values(self) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from rclpy.node import Node
 
-from ..core.status import flag_names
+from ..core.status import flag_words
 from ..errors import InputError
 from ..governor import Governor, GovernorStatus
 from ..interface import topics
@@ -42,7 +42,7 @@ class GovernorNode(Node):
         self._origin: int | None = None  # the time of the scenario's zero, in real time
         self._stepped_at = 0.0
         self._changes: dict[str, Any] = {}
-        self._flags = self._deadline_misses = self._time_jumps = 0
+        self._flags = self._deadline_misses = 0
         self._reference: Any = None
 
         self._encoder = ReferenceEncoder(self._scenario.period)
@@ -86,8 +86,7 @@ class GovernorNode(Node):
         """Step on a fixed grid of times, as the plan moves one period a step."""
         feed = self._feed
         now = feed.now()
-        if feed.time_jumps != self._time_jumps:
-            self._time_jumps = feed.time_jumps
+        if feed.take_jump_back():
             self._start_over()
         if feed.unheard() or feed.stale(now):
             return
@@ -148,7 +147,7 @@ class GovernorNode(Node):
         try:
             report = decode_report(ControllerReport, message)
             if report.changes != self._changes:
-                undone = dict.fromkeys(self._changes.keys() - report.changes.keys())
+                undone = self._changes.keys() - report.changes.keys()
                 self._changes = report.changes
                 self._change({key: self._initial(key) for key in undone} | report.changes)
         except ValueError as error:
@@ -173,10 +172,10 @@ class GovernorNode(Node):
         if sample and sample.stamp != self._shown_stamp:
             self._shown_stamp = sample.stamp
             self._display.show(sample.stamp, sample.value[0], self._governor.target)
-        self._advance()
+        self._advance()  # ends a wait for a report even while simulated time stands still
 
     def _describe(self, health: Health) -> Spacecraft:
-        health.warnings += [n.replace("_", " ") for n in flag_names(GovernorStatus(self._flags))]
+        health.warnings += flag_words(GovernorStatus(self._flags))
         self._flags = int(self._governor.status[0])
         if self._report and self._report.failed_wheels:
             failed = wheel_numbers(self._report.failed_wheels)

@@ -17,7 +17,7 @@ from launch.actions import (
 from launch.event_handlers import OnShutdown
 from launch_ros.actions import Node
 
-from ..analysis.run_folder import new_run_folder
+from ..analysis.run_folder import BAG, new_run_folder
 from ..errors import InputError
 from ..scenario import load_scenario, parse_overrides
 from .stack import NodeSpec, check_stack, describe_stack
@@ -52,7 +52,7 @@ def _start(context: Any, simulated: bool) -> list[Any]:
     check_stack(scenario, given["controller"])
     bag = None
     if _is_true(given, "record"):
-        bag = (Path(given["out"]) if given["out"] else new_run_folder(scenario.name)) / "bag"
+        bag = (Path(given["out"]) if given["out"] else new_run_folder(scenario.name)) / BAG
     folder = Path(tempfile.mkdtemp(prefix="spacecraft_mpc_"))
     nodes = describe_stack(scenario, folder, given["controller"], bag, simulated)
 

@@ -20,13 +20,20 @@ from .plan import Plan, as_arguments, as_value
 
 Row = dict[str, Any]
 
-FIGURES = ("settling_time", "overshoot", "final_error", "peak_torque", "peak_wheel_speed")
+_FIGURES = (
+    "settling_time",
+    "overshoot",
+    "final_error",
+    "peak_torque",
+    "peak_wheel_speed",
+    "mean_iterations",
+    "peak_iterations",
+)
 _SLICE = 8  # steps scored at a time
 
 
 def columns(plan: Plan) -> list[str]:
-    figures = (*FIGURES, "mean_iterations", "peak_iterations")
-    return ["run", "passed", "cause", *plan.grid, *figures, "failed_wheels", "flags", "overrides"]
+    return ["run", "passed", "cause", *plan.grid, *_FIGURES, "failed_wheels", "flags", "overrides"]
 
 
 def fly_runs(plan: Plan, runs: range) -> list[Row]:
@@ -105,9 +112,7 @@ def _outcome(scenario: Scenario, metrics: Metrics) -> Row:
     causes = [check.name.replace("_", " ") for check in checks if not check.passed]
     if not checks and math.isinf(metrics.settling_time):
         causes = ["did not settle"]
-    return {
-        name: getattr(metrics, name) for name in (*FIGURES, "mean_iterations", "peak_iterations")
-    } | {
+    return {name: getattr(metrics, name) for name in _FIGURES} | {
         "passed": int(not causes),
         "cause": " and ".join(causes),
         "failed_wheels": wheel_numbers(metrics.failed_wheels),
