@@ -37,7 +37,7 @@ setup(
             "firmware/Makefile",
             "firmware/boards/*",
         ],
-        f"{PACKAGE}.analysis": ["templates/*"],
+        f"{PACKAGE}.report": ["templates/*"],
     },
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
@@ -85,7 +85,7 @@ setup(
     entry_points={
         "console_scripts": [
             f"spacecraft-mpc = {PACKAGE}.cli.main:main",
-            *(f"{node} = {PACKAGE}.ros.{node}:main" for node in NODES),
+            *(f"{node} = {PACKAGE}.ros.nodes.{node}:main" for node in NODES),
         ]
     },
     zip_safe=False,

@@ -19,7 +19,7 @@ from spacecraft_mpc.model.attitude import angle_between
 from spacecraft_mpc.model.signals import NANOSECONDS
 from spacecraft_mpc.plant.basilisk import BasiliskSpacecraft
 from spacecraft_mpc.scenario.torque_csv import TorqueSchedule
-from spacecraft_mpc.simulation import simulate_open_loop
+from spacecraft_mpc.simulation.flying import simulate_open_loop
 
 from .tables import markdown
 

@@ -9,9 +9,9 @@ import shlex
 import numpy as np
 
 from spacecraft_mpc import Scenario, load_scenario, simulate
-from spacecraft_mpc.analysis.campaign.plan import Plan
-from spacecraft_mpc.analysis.campaign.report import PassRate
-from spacecraft_mpc.analysis.campaign.scheduling import fly_campaign
+from spacecraft_mpc.campaign.plan import Plan
+from spacecraft_mpc.campaign.report import PassRate
+from spacecraft_mpc.campaign.scheduling import fly_campaign
 from spacecraft_mpc.model import attitude
 from spacecraft_mpc.model.envelope import Envelope, reach
 from spacecraft_mpc.model.spacecraft import usable

@@ -6,7 +6,7 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from spacecraft_mpc.analysis.pages import COLOURS
+from spacecraft_mpc.report.pages import COLOURS
 
 DOCS = Path(__file__).parents[1] / "docs"
 mpl.rcParams["axes.prop_cycle"] = mpl.cycler(color=COLOURS)

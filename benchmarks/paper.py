@@ -11,13 +11,13 @@ import numpy as np
 from jinja2 import StrictUndefined, Template
 
 from spacecraft_mpc import Trajectory, load_scenario, measure, simulate
-from spacecraft_mpc.analysis.campaign.flying import score
+from spacecraft_mpc.campaign.flying import score
+from spacecraft_mpc.design import paper
 from spacecraft_mpc.embedded.boards import BOARDS
 from spacecraft_mpc.embedded.export import export
 from spacecraft_mpc.embedded.toolchain import footprint
 from spacecraft_mpc.model.attitude import angle_between, to_rpy
 from spacecraft_mpc.model.vectors import Array
-from spacecraft_mpc.mpc import paper
 
 from .figures import DOCS, panels, save
 from .tables import markdown

@@ -3,11 +3,11 @@
 The names in `__all__` are the public Python API. The subpackages may change between releases.
 """
 
-from .analysis.metrics import Metrics, measure
-from .analysis.trajectory import Trajectory
 from .errors import InputError
 from .scenario import Scenario, load_scenario
-from .simulation import simulate
+from .simulation.flying import simulate
+from .simulation.metrics import Metrics, measure
+from .simulation.trajectory import Trajectory
 from .version import __version__
 
 __all__ = [

@@ -5,11 +5,11 @@ import shutil
 import pytest
 
 from spacecraft_mpc import load_scenario
-from spacecraft_mpc.analysis.bag_flight import BagFlight
-from spacecraft_mpc.analysis.recording import Recording
-from spacecraft_mpc.analysis.replay import replay
+from spacecraft_mpc.bags.flight import BagFlight
+from spacecraft_mpc.bags.recording import Recording
+from spacecraft_mpc.bags.replay import replay
 from spacecraft_mpc.embedded.frames import Frame, Kind
-from spacecraft_mpc.mpc.controller import Controller
+from spacecraft_mpc.flight.controller import Controller
 from support.tools import DATA
 
 VERSION_1 = DATA / "formats" / "1"

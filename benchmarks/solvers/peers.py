@@ -15,9 +15,9 @@ import numpy as np
 from scipy import linalg, sparse
 
 from spacecraft_mpc.core.layout import RowKind
+from spacecraft_mpc.design import flight, paper, presolve
+from spacecraft_mpc.design.presolve import Block
 from spacecraft_mpc.model.vectors import Array
-from spacecraft_mpc.mpc import flight, paper, presolve
-from spacecraft_mpc.mpc.presolve import Block
 
 from .measuring import Program
 from .workloads import Workload

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from spacecraft_mpc import Scenario, load_scenario
-from spacecraft_mpc.analysis.shadow import ShadowedArithmetic
-from spacecraft_mpc.loop import Loop
+from spacecraft_mpc.design.design import Design
+from spacecraft_mpc.flight.controller import Controller
+from spacecraft_mpc.flight.scaling import Signals, pack_inputs
 from spacecraft_mpc.model.signals import Command
 from spacecraft_mpc.model.vectors import Array
-from spacecraft_mpc.mpc.controller import Controller
-from spacecraft_mpc.mpc.design import Design
-from spacecraft_mpc.mpc.scaling import Signals, pack_inputs
+from spacecraft_mpc.simulation.loop import Loop
+from spacecraft_mpc.simulation.shadow import ShadowedArithmetic
 
 _B = {"wheels.max_torque": 1.0, "simulation.duration": 60.0}
 WORKLOADS = {

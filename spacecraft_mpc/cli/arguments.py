@@ -8,7 +8,7 @@ from ..errors import InputError
 from ..scenario import Scenario, load_scenario, parse_overrides, shipped_scenarios
 
 if TYPE_CHECKING:
-    from ..analysis.recording import Recording
+    from ..bags.recording import Recording
 
 
 def add_scenario(parser: ArgumentParser) -> None:
@@ -42,7 +42,7 @@ def add_bag(parser: ArgumentParser) -> None:
 
 
 def recording_from(options: Namespace) -> "Recording":
-    from ..analysis.recording import Recording
+    from ..bags.recording import Recording
 
     if bad := [pair for pair in options.topic if "=" not in pair]:
         raise InputError(f"--topic {bad[0]}: expected OURS=THEIRS, as in attitude=/imu/data")

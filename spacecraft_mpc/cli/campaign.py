@@ -5,9 +5,9 @@ from argparse import ArgumentParser, Namespace
 from contextlib import closing
 from pathlib import Path
 
-from ..analysis.metrics import stated_requirements
 from ..errors import InputError
 from ..scenario import parse_overrides
+from ..simulation.metrics import stated_requirements
 from .arguments import add_scenario, positive_integer, scenario_from
 
 _MAX_JOBS = 256
@@ -34,10 +34,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> int:
     from tqdm import tqdm
 
-    from ..analysis.campaign.folder import REPORT, RUNS, open_campaign
-    from ..analysis.campaign.plan import Plan
-    from ..analysis.campaign.report import write_report
-    from ..analysis.campaign.scheduling import fly_campaign
+    from ..campaign.folder import REPORT, RUNS, open_campaign
+    from ..campaign.plan import Plan
+    from ..campaign.report import write_report
+    from ..campaign.scheduling import fly_campaign
 
     if not options.runs and not options.grid:
         raise InputError("campaign: needs --runs, --grid, or both")

@@ -8,11 +8,11 @@ from pathlib import Path
 
 from ..core.status import Status, flag_names
 from ..core.tables import Tables
+from ..design.certificate import Basis, Certificate, certify
+from ..design.design import Design, design_controller
+from ..design.quantise import quantise
 from ..embedded.boards import BOARDS, COMPILER, require_fixed_point
-from ..mpc.certificate import Basis, Certificate, certify
-from ..mpc.design import Design, design_controller
-from ..mpc.quantise import quantise
-from ..mpc.scaling import full_scales
+from ..flight.scaling import full_scales
 from .arguments import add_scenario, scenario_from
 
 
@@ -96,7 +96,7 @@ def _memory(design: Design, tables: Tables) -> Iterator[str]:
 
 
 def _observed(design: Design) -> Iterator[str]:
-    from ..analysis.shadow import observe_core
+    from ..simulation.shadow import observe_core
 
     seen = observe_core(design.scenario)
     yield f"{seen.steps} steps, with {seen.peak_iterations} iterations at most"

@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from contextlib import ExitStack
 
 from ..errors import InputError
-from ..mpc.controller import Controller
+from ..flight.controller import Controller
 from ..scenario import parse_overrides
 from .arguments import add_bag, add_controller, recording_from
 
@@ -44,8 +44,8 @@ def _publish(options: Namespace) -> int:
 
 
 def _compare(options: Namespace) -> int:
-    from ..analysis.bag_flight import BagFlight
-    from ..analysis.replay import replay
+    from ..bags.flight import BagFlight
+    from ..bags.replay import replay
 
     recording, overrides = recording_from(options), parse_overrides(options.set)
     flight = BagFlight(recording, recording.scenario(options.scenario, overrides))

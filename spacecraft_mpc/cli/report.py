@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ..analysis import run_folder
+from ..bags import run_folder
 from ..errors import InputError
 from ..scenario import parse_overrides
 from .arguments import add_bag, recording_from
@@ -15,8 +15,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> int:
-    from ..analysis.bag_flight import BagFlight
-    from ..analysis.report import write_report
+    from ..bags.flight import BagFlight
+    from ..report.flight import write_report
 
     if options.out and options.out.exists() and options.out.suffix not in (".html", ".htm"):
         raise InputError(f"{options.out}: exists and is not a report, so is not overwritten")

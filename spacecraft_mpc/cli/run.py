@@ -7,7 +7,7 @@ from argparse import ArgumentParser, Namespace
 from contextlib import nullcontext, suppress
 from pathlib import Path
 
-from ..analysis import run_folder
+from ..bags import run_folder
 from ..errors import FlightError, InputError
 from ..ros import supervisor
 from ..ros.stack import check_stack, describe_stack
@@ -70,9 +70,9 @@ def _fly(scenario: Scenario, folder: Path, options: Namespace) -> int | None:
 
 def _write_results(scenario: Scenario, folder: Path) -> bool:
     """Make the CSV and the report from the bag. Returns whether the requirements were met."""
-    from ..analysis.bag_flight import BagFlight
-    from ..analysis.recording import Recording
-    from ..analysis.report import write_report
+    from ..bags.flight import BagFlight
+    from ..bags.recording import Recording
+    from ..report.flight import write_report
 
     recording = Recording(folder / run_folder.BAG)
     flight = BagFlight(recording, scenario).trajectory()

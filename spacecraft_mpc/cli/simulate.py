@@ -4,10 +4,10 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ..analysis.summary import summarise
 from ..errors import InputError
 from ..scenario.torque_csv import read_torques
-from ..simulation import simulate, simulate_open_loop
+from ..simulation.flying import simulate, simulate_open_loop
+from ..simulation.summary import summarise
 from .arguments import add_scenario, scenario_from
 
 

@@ -13,16 +13,16 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ..core import layout
 from ..core.tables import SOURCE_DIR, Tables
+from ..design.certificate import certify
+from ..design.design import Design, design_controller
+from ..design.quantise import counts_per_limit, quantise
 from ..errors import InputError
-from ..loop import Loop
+from ..flight.controller import Controller
+from ..flight.fixed_point import FixedPointArithmetic
+from ..flight.scaling import full_scales
 from ..model.vectors import Array
-from ..mpc.certificate import certify
-from ..mpc.controller import Controller
-from ..mpc.design import Design, design_controller
-from ..mpc.fixed_point import FixedPointArithmetic
-from ..mpc.quantise import counts_per_limit, quantise
-from ..mpc.scaling import full_scales
 from ..scenario import Scenario
+from ..simulation.loop import Loop
 from ..version import __version__
 from .boards import require_fixed_point
 from .initialisers import initialiser

@@ -10,11 +10,11 @@ import numpy as np
 import serial
 
 from ..core import layout
+from ..design.design import Design
 from ..errors import InputError
+from ..flight.controller import Controller
+from ..flight.fixed_point import FixedPointArithmetic
 from ..model.vectors import Array
-from ..mpc.controller import Controller
-from ..mpc.design import Design
-from ..mpc.fixed_point import FixedPointArithmetic
 from ..scenario import Scenario
 from .boards import BOARDS, check_choice, parse_serial
 from .emulator import boot

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.node import Node
 
-from ..interface import topics
+from ..messages import topics
 from ..model.spacecraft import Spacecraft
 from .encoding import encode_status
 from .feed import Feed

@@ -6,7 +6,7 @@ from rclpy.node import Node
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from ..interface import topics
+from ..messages import topics
 from ..model.spacecraft import Spacecraft
 from ..model.vectors import Array
 from .encoding import set_time, set_vector

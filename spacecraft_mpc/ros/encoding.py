@@ -9,8 +9,8 @@ from geometry_msgs.msg import Transform, Twist
 from sensor_msgs.msg import Imu, JointState
 from trajectory_msgs.msg import MultiDOFJointTrajectory, MultiDOFJointTrajectoryPoint
 
-from ..interface.reports import ControllerReport, GovernorReport, report_values
-from ..interface.topics import BODY_FRAME, INERTIAL_FRAME
+from ..messages.reports import ControllerReport, GovernorReport, report_values
+from ..messages.topics import BODY_FRAME, INERTIAL_FRAME
 from ..model.signals import NANOSECONDS, Reference, State, stamp_of
 from ..model.vectors import Array
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from rclpy.node import Node
 
-from ..interface import decoding, topics
-from ..interface.lockstep import Lockstep
+from ..messages import decoding, topics
+from ..messages.lockstep import Lockstep
 from ..model.signals import NANOSECONDS, State, stamp_of
 from ..scenario import Scenario
 from .process import ANY_PUBLISHER, subscribe

@@ -17,7 +17,7 @@ from launch.actions import (
 from launch.event_handlers import OnShutdown
 from launch_ros.actions import Node
 
-from ..analysis.run_folder import BAG, new_run_folder
+from ..bags.run_folder import BAG, new_run_folder
 from ..errors import InputError
 from ..scenario import load_scenario, parse_overrides
 from .stack import NodeSpec, check_stack, describe_stack

@@ -10,8 +10,8 @@ from rclpy.duration import Duration
 from rclpy.signals import SignalHandlerOptions
 from rosgraph_msgs.msg import Clock
 
-from ..analysis.recording import Recording
-from ..interface import topics
+from ..bags.recording import Recording
+from ..messages import topics
 from ..model.signals import NANOSECONDS
 from .encoding import time_message
 from .process import advertise

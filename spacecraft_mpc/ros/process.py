@@ -14,7 +14,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 
 from ..errors import FlightError, InputError
-from ..interface.topics import TYPES
+from ..messages.topics import TYPES
 
 try:
     from rclpy.event_handler import SubscriptionEventCallbacks

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..embedded.boards import check_choice
 from ..errors import InputError
-from ..mpc.controller import Controller
+from ..flight.controller import Controller
 from ..plant import Plant
 from ..scenario import Scenario
 from ..scenario.document import format_document

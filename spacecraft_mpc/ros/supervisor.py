@@ -62,7 +62,8 @@ def local_environment(domain: int, log_folder: Path) -> dict[str, str]:
 
 def node_command(node: NodeSpec) -> list[str]:
     files = [word for path in node.parameter_files for word in ("--params-file", str(path))]
-    return [sys.executable, "-m", f"spacecraft_mpc.ros.{node.executable}", "--ros-args", *files]
+    module = f"spacecraft_mpc.ros.nodes.{node.executable}"
+    return [sys.executable, "-m", module, "--ros-args", *files]
 
 
 def supervise(

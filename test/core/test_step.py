@@ -8,7 +8,7 @@ from spacecraft_mpc.core import layout
 from spacecraft_mpc.core.status import Status
 from spacecraft_mpc.core.tables import SOURCE_DIR
 from spacecraft_mpc.embedded.export import export
-from spacecraft_mpc.mpc.controller import Controller
+from spacecraft_mpc.flight.controller import Controller
 from support.spacecraft import random_spacecraft
 from support.tools import ROOT, build_sanitised, call
 

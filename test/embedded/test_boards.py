@@ -13,8 +13,8 @@ from spacecraft_mpc.embedded.export import export
 from spacecraft_mpc.embedded.remote import board_controller, controller_on, open_port
 from spacecraft_mpc.embedded.toolchain import build_firmware
 from spacecraft_mpc.errors import FlightError
-from spacecraft_mpc.loop import Loop
-from spacecraft_mpc.simulation import record
+from spacecraft_mpc.simulation.flying import record
+from spacecraft_mpc.simulation.loop import Loop
 from support.tools import command, needs_boards
 
 FAILURE = load_scenario("wheel_failure", {"simulation.duration": 12, "simulation.peer_timeout": 60})

@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 
 from spacecraft_mpc import InputError, Scenario, load_scenario, measure, simulate
 from spacecraft_mpc.scenario.torque_csv import TorqueSchedule, read_torques
-from spacecraft_mpc.simulation import simulate_open_loop
+from spacecraft_mpc.simulation.flying import simulate_open_loop
 from support.spacecraft import absorbable_rate, random_spacecraft, stored_momentum
 from support.tools import DATA
 

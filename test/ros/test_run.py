@@ -10,7 +10,7 @@ import psutil
 import pytest
 from mcap.reader import make_reader
 
-from spacecraft_mpc.interface import topics
+from spacecraft_mpc.messages import topics
 from support.tools import COMMAND, PATIENCE, command, needs_boards, read_csv, wait_until
 
 pytest.importorskip("rclpy", reason="needs ROS 2")

@@ -74,7 +74,7 @@ class Bench:
         path = self.folder / f"parameters-{len(self.processes)}.yaml"
         path.write_text(scenario.to_yaml())
         remap = ["-r", f"__ns:=/{namespace}"] if namespace else []
-        module = f"spacecraft_mpc.ros.{executable}"
+        module = f"spacecraft_mpc.ros.nodes.{executable}"
         return self.spawn("-m", module, "--ros-args", "--params-file", path, *remap, *arguments)
 
     def listen(self, topic, namespace="", qos=RELIABLE):

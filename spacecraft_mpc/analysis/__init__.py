@@ -1,1 +1,0 @@
-"""Trajectories, metrics, bags, reports and campaigns."""

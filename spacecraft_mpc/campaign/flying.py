@@ -1,0 +1,124 @@
+"""Flying a range of a campaign's runs, as many at once as share a design."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from ..model.signals import NANOSECONDS, stamp_of
+from ..model.spacecraft import wheel_numbers
+from ..model.vectors import Array
+from ..scenario import Scenario
+from ..simulation.loop import Loop, Sample, per_run
+from ..simulation.metrics import Metrics, Scorer, check_requirements
+from ..simulation.summary import flags_raised
+from .dispersions import Dispersions
+from .plan import Plan, as_arguments, as_value
+
+Row = dict[str, Any]
+
+_FIGURES = (
+    "settling_time",
+    "overshoot",
+    "final_error",
+    "peak_torque",
+    "peak_wheel_speed",
+    "mean_iterations",
+    "peak_iterations",
+)
+_SLICE = 8  # steps scored at a time
+
+
+def columns(plan: Plan) -> list[str]:
+    return ["run", "passed", "cause", *plan.grid, *_FIGURES, "failed_wheels", "flags", "overrides"]
+
+
+def fly_runs(plan: Plan, runs: range) -> list[Row]:
+    """One row of runs.csv for each run, in order. A run that raises is a failed row."""
+    rows: dict[int, Row] = {}
+    batches: dict[str, list[tuple[Row, Scenario]]] = defaultdict(list)
+    dispersions: dict[int, Dispersions] = {}
+    for run in runs:
+        overrides = point = plan.point(run)
+        rows[run] = {"run": run} | {key: as_value(value) for key, value in point.items()}
+        try:
+            if plan.draws:
+                draw, index = divmod(run, plan.points)
+                if index not in dispersions:
+                    dispersions[index] = Dispersions(plan.scenario.replace(point))
+                overrides = _merge(point, dispersions[index].draw(draw))
+            design = as_arguments({key: value for key, value in point.items() if not per_run(key)})
+            scenario = plan.scenario.replace(overrides)
+            batches[design].append((rows[run], scenario))
+        except ValueError as error:
+            rows[run] |= _failure(error)
+        rows[run]["overrides"] = as_arguments(overrides)
+    for batch in batches.values():
+        _fly_batch(batch)
+    return list(rows.values())
+
+
+def score(scenarios: Sequence[Scenario]) -> list[Metrics]:
+    """Fly scenarios that share a design, keeping their figures alone."""
+    shared = scenarios[0]
+    scorer = Scorer(shared, stamp_of(shared.steps, shared.period) / NANOSECONDS, len(scenarios))
+    loop = iter(Loop(scenarios))
+    while samples := list(islice(loop, _SLICE)):
+        parts = [_scored(sample) for sample in samples]
+        attitude, target, torque, speeds, iterations, *flags = (
+            np.stack(column, axis=-2) for column in zip(*parts, strict=True)
+        )
+        scorer.add_motion(np.array([sample.time for sample in samples]), attitude, target)
+        scorer.add_effort(torque, speeds, iterations)
+        scorer.add_flags(*flags)
+    return [scorer.metrics(run) for run in range(len(scenarios))]
+
+
+def _scored(sample: Sample) -> tuple[Array, ...]:
+    state, command = sample.state, sample.command
+    motion = (state.attitude, sample.target, sample.torque, state.wheel_speeds, command.iterations)
+    return (*motion, command.status, sample.governor_status, command.failed_wheels)
+
+
+def _merge(point: dict[str, Any], drawn: dict[str, Any]) -> dict[str, Any]:
+    """A draw is made around the grid's value, and replaces it however it was spelt."""
+
+    def stem(key: str) -> str:
+        return key.removesuffix("_deg").removesuffix("_rpm").replace(".rpy", ".quaternion")
+
+    return {key: value for key, value in point.items() if stem(key) not in drawn} | drawn
+
+
+def _fly_batch(batch: list[tuple[Row, Scenario]]) -> None:
+    try:
+        results = score([scenario for _, scenario in batch])
+    except Exception as error:  # one run must not stop the rest: halve until it stands alone
+        if len(batch) == 1:
+            batch[0][0].update(_failure(error))
+        else:
+            _fly_batch(batch[: len(batch) // 2])
+            _fly_batch(batch[len(batch) // 2 :])
+        return
+    for (row, scenario), metrics in zip(batch, results, strict=True):
+        row.update(_outcome(scenario, metrics))
+
+
+def _outcome(scenario: Scenario, metrics: Metrics) -> Row:
+    """A run passes if it meets the scenario's requirements or, without any, if it settles."""
+    checks = check_requirements(scenario, metrics)
+    causes = [check.name.replace("_", " ") for check in checks if not check.passed]
+    if not checks and math.isinf(metrics.settling_time):
+        causes = ["did not settle"]
+    return {name: getattr(metrics, name) for name in _FIGURES} | {
+        "passed": int(not causes),
+        "cause": " and ".join(causes),
+        "failed_wheels": wheel_numbers(metrics.failed_wheels),
+        "flags": " ".join(flags_raised(metrics)),
+    }
+
+
+def _failure(error: Exception) -> Row:
+    return {"passed": 0, "cause": "error: " + " ".join(str(error).split())}

@@ -1,0 +1,1 @@
+"""Offline, in floating point: tuning, then formulation to QP to tables, and the certificate."""

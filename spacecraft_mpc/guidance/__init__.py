@@ -1,0 +1,1 @@
+"""Where to point: targets, with their rates."""

@@ -1,1 +1,0 @@
-"""From a scenario to a controller: formulation, QP, integer tables and certificate."""

@@ -1,0 +1,239 @@
+"""The simulator node: `wheel_torques` in, the sensors out. It exits when the scenario ends."""
+
+import os
+import sys
+import time
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from rclpy.node import Node
+from rosgraph_msgs.msg import Clock
+
+from ...errors import FlightError
+from ...messages import topics
+from ...messages.decoding import decode_joints, nanoseconds
+from ...model.signals import NANOSECONDS, stamp_of
+from ...model.vectors import Array
+from ...plant import Plant
+from ..encoding import encode_attitude, encode_joints, time_message
+from ..parameters import declare_option, declare_scenario
+from ..process import (
+    ANY_PUBLISHER,
+    QUEUE_DEPTH,
+    Finished,
+    advertise,
+    run_node,
+    steady_timer,
+    subscribe,
+)
+
+_REPEAT_PERIOD = 0.1  # s
+_START_ALLOWANCE = 30.0  # s, on top of the peer timeout; a bridge may have firmware to build
+_WALL_START_GRACE = 3.0  # s to wait for a governor, once a controller is there
+_RECORDER_LEAD = QUEUE_DEPTH // 2  # steps by which the recorder may trail
+_COMMAND_LIFETIME = 3  # periods
+
+
+class SimulatorNode(Node):
+    def __init__(self) -> None:
+        super().__init__("simulator")
+        self.has_recorder = declare_option(self, "await_recorder", False, "Lose it no message.")
+        self._prints = declare_option(self, "print_progress", False, "Print the step on stdout.")
+        self.scenario = declare_scenario(self)
+        self.step = 0
+        self.recorded = -1  # the stamp up to which the recorder has everything
+        self.sent: dict[str, Any] = {}  # the present step's messages
+        self._plant = Plant([self.scenario])
+        lockstep = self.scenario["simulation.clock"] == "lockstep"
+        names = [topics.ATTITUDE, topics.WHEEL_SPEEDS, topics.TRUE_ATTITUDE, topics.TRUE_WHEELS]
+        self._outputs = {name: advertise(self, name) for name in names + [topics.CLOCK] * lockstep}
+        self._driver = _Lockstep(self) if lockstep else _WallTime(self)
+        subscribe(self, topics.WHEEL_TORQUES, self._on_torque, ANY_PUBLISHER)
+        subscribe(self, topics.RECORDED, self._on_recorded, ANY_PUBLISHER)
+        if self._prints:
+            steady_timer(self, _REPEAT_PERIOD, self._print_step)
+
+    @property
+    def stamp(self) -> int:
+        """The present step's time since the start."""
+        return stamp_of(self.step, self.scenario.period)
+
+    def stop(self) -> None:
+        if self._prints:
+            self._print_step()
+
+    def _print_step(self) -> None:
+        with suppress(BrokenPipeError):  # whoever was reading has gone, and will stop us
+            os.write(sys.stdout.fileno(), b"%d\n" % self.step)
+
+    def has_publisher(self, topic: str) -> bool:
+        return bool(self.count_publishers(self.resolve_topic_name(topic)))
+
+    def measure(self, stamp: int) -> None:
+        measured, names = self._plant.measure(), self.scenario.wheel_names
+        self.sent = {}
+        if topics.CLOCK in self._outputs:
+            self._send(topics.CLOCK, Clock(clock=time_message(stamp)))
+        self._send(topics.WHEEL_SPEEDS, encode_joints(stamp, names, velocity=measured.wheel_speeds))
+        self._send(topics.ATTITUDE, encode_attitude(stamp, measured))
+
+    def fly(self, stamp: int, command: Array) -> None:
+        """Apply the present step's command."""
+        truth = self._plant.state
+        torque = self._plant.step(command, self.stamp / NANOSECONDS, self.scenario.period)
+        self._truth = (stamp, truth, torque)
+
+    def tell_truth(self) -> None:
+        """Publish what truly happened in the step last flown."""
+        (stamp, truth, torque), names = self._truth, self.scenario.wheel_names
+        self._outputs[topics.TRUE_ATTITUDE].publish(encode_attitude(stamp, truth))
+        wheels = encode_joints(stamp, names, velocity=truth.wheel_speeds, effort=torque)
+        self._outputs[topics.TRUE_WHEELS].publish(wheels)
+
+    def next_step(self) -> None:
+        if self.step == self.scenario.steps:
+            raise Finished
+        self.step += 1
+
+    def repeat(self) -> None:
+        for topic, message in self.sent.items():
+            self._outputs[topic].publish(message)
+
+    def _send(self, topic: str, message: Any) -> None:
+        self.sent[topic] = message
+        self._outputs[topic].publish(message)
+
+    def _on_torque(self, message: Any) -> None:
+        try:
+            torque = decode_joints(message, "effort", self.scenario.wheel_names)
+        except ValueError as error:
+            self.get_logger().warning(f"ignored a torque: {error}", throttle_duration_sec=5.0)
+            return
+        self._driver.on_torque(nanoseconds(message.header.stamp), torque)
+
+    def _on_recorded(self, message: Any) -> None:
+        self.recorded = nanoseconds(message.stamp)
+        self._driver.on_recorded()
+
+
+class _Lockstep:
+    """Moves on only when the step is answered, and repeats the step until it is."""
+
+    def __init__(self, node: SimulatorNode) -> None:
+        self._node = node
+        self._flown = False
+        self._since = time.monotonic()
+        self._governor_heard_at = 0.0
+        self._listener: Any = None
+        steady_timer(node, _REPEAT_PERIOD, self._prod)
+
+    def on_torque(self, stamp: int, torque: Array) -> None:
+        if stamp == self._node.stamp and self._node.sent and not self._flown:
+            self._flown = True
+            self._node.fly(stamp, torque)
+            try:
+                self.on_recorded()
+            finally:
+                self._node.tell_truth()  # last, while the governor is already at work
+
+    def on_recorded(self) -> None:
+        node = self._node
+        # The first step proves that the recorder hears every topic; the last, that it is done.
+        lead = 0 if node.step in (0, node.scenario.steps) else _RECORDER_LEAD
+        needed = stamp_of(max(node.step - lead, 0), node.scenario.period)
+        if self._flown and (not node.has_recorder or node.recorded >= needed):
+            node.next_step()
+            self._flown, self._since = False, time.monotonic()
+            node.measure(node.stamp)
+
+    def _prod(self) -> None:
+        node, waited = self._node, time.monotonic() - self._since
+        timeout = node.scenario["simulation.peer_timeout"] + _START_ALLOWANCE * (node.step == 0)
+        if waited > timeout:
+            raise FlightError(
+                f"the {self._silent_peer(timeout)} has not answered for {timeout:g} s, "
+                f"at t = {node.stamp / NANOSECONDS:g} s"
+            )
+        if waited > 0.5 * timeout and self._listener is None:
+            self._listener = subscribe(node, topics.REFERENCE, self._hear, ANY_PUBLISHER, raw=True)
+        if not node.sent and node.has_publisher(topics.WHEEL_TORQUES):
+            node.measure(node.stamp)
+        elif waited > _REPEAT_PERIOD:
+            node.repeat()
+            if self._flown:
+                node.tell_truth()
+
+    def _hear(self, _: bytes) -> None:
+        self._governor_heard_at = time.monotonic()
+
+    def _silent_peer(self, timeout: float) -> str:
+        if self._flown:
+            return "recorder"
+        governor_alive = time.monotonic() - self._governor_heard_at < 0.5 * timeout
+        return "controller" if governor_alive or not self._node.sent else "governor"
+
+
+class _WallTime:
+    """Steps once a period, on the latest command that is still fresh."""
+
+    def __init__(self, node: SimulatorNode) -> None:
+        self._node = node
+        self._start: int | None = None
+        self._command_stamp = 0
+        self._command: Array = np.zeros((node.scenario.wheel_count, 1))
+        self._created_at = self._alone_at = time.monotonic()
+        self._timer = steady_timer(node, _REPEAT_PERIOD, self._await_peers)
+
+    def on_torque(self, stamp: int, torque: Array) -> None:
+        if self._command_stamp <= stamp <= self._now() + self._lifetime:
+            self._command_stamp, self._command = stamp, torque
+
+    def on_recorded(self) -> None:
+        """Real time waits for no recorder."""
+
+    @property
+    def _lifetime(self) -> int:
+        return stamp_of(_COMMAND_LIFETIME, self._node.scenario.period)
+
+    def _now(self) -> int:
+        return time.time_ns()
+
+    def _await_peers(self) -> None:
+        node, now = self._node, time.monotonic()
+        if not node.has_publisher(topics.WHEEL_TORQUES) or (
+            node.has_recorder and node.recorded < 0
+        ):
+            self._alone_at = now
+        complete = self._alone_at < now and node.has_publisher(topics.REFERENCE)
+        waited = now - self._alone_at
+        overdue = now - self._created_at > node.scenario["simulation.peer_timeout"]
+        if (complete and waited > 5 * _REPEAT_PERIOD) or waited > _WALL_START_GRACE or overdue:
+            self._begin()
+
+    def _begin(self) -> None:
+        self._timer.cancel()
+        self._start = self._now()
+        self._timer = steady_timer(self._node, self._node.scenario.period, self._tick)
+        self._node.measure(self._start)
+
+    def _tick(self) -> None:
+        node, start = self._node, self._start or 0
+        # A late timer leaves several steps to take. One that is a hair early still takes one.
+        while self._now() - start - node.stamp > 0.9 * node.scenario.period * NANOSECONDS:
+            stamp = start + node.stamp
+            fresh = stamp - self._command_stamp < self._lifetime
+            node.fly(stamp, self._command * fresh)
+            node.tell_truth()
+            node.next_step()
+            node.measure(start + node.stamp)
+
+
+def main() -> int:
+    # Simulated sensors must not reach a real controller on the subnet, unless asked to.
+    os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+    return run_node("simulator", SimulatorNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

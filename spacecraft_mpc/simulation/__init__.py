@@ -1,0 +1,1 @@
+"""The closed loop in one process, its trajectory and its metrics."""

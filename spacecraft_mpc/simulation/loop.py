@@ -1,0 +1,54 @@
+"""The closed loop in one process: the objects that the nodes wrap, stepped in the nodes' order."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..flight.controller import Controller
+from ..flight.governor import Governor
+from ..model.signals import NANOSECONDS, Command, Reference, State, stamp_of
+from ..model.vectors import Array
+from ..plant import Plant
+from ..scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Sample:
+    """One control step of every run."""
+
+    time: float
+    state: State  # the truth at `time`
+    torque: Array  # what acted from `time` on
+    target: Array
+    reference: Reference
+    governor_status: Array
+    command: Command
+
+
+class Loop:
+    """Flies several scenarios at once. They share all but the keys that `per_run` accepts."""
+
+    def __init__(self, scenarios: Sequence[Scenario], controller: Controller | None = None) -> None:
+        self.plant = Plant(scenarios)
+        self.governor = Governor(scenarios)
+        self.controller = controller or Controller(scenarios[0], len(scenarios))
+        self._period, self._last_step = scenarios[0].period, scenarios[0].steps
+        self._failed_wheels: Array = np.zeros(len(scenarios), dtype=int)
+
+    def __iter__(self) -> Iterator[Sample]:
+        for step in range(self._last_step + 1):
+            time = stamp_of(step, self._period) / NANOSECONDS
+            truth, measured = self.plant.state, self.plant.measure()
+            reference = self.governor.step(time, measured, self._failed_wheels)
+            command = self.controller.step(measured, reference)
+            self._failed_wheels = command.failed_wheels
+            torque = self.plant.step(command.torque, time, self._period)
+            governor = self.governor
+            yield Sample(time, truth, torque, governor.target, reference, governor.status, command)
+
+
+def per_run(key: str) -> bool:
+    """Whether runs that differ in this parameter can share a loop."""
+    own = ("reference.rpy", "reference.quaternion", "simulation.seed")
+    return key in own or key.startswith(("initial.", "plant.", "faults."))

@@ -1,0 +1,55 @@
+"""Flying the core with the double-precision reference beside it, on the same inputs."""
+
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from ..design.design import Design
+from ..flight.controller import Controller
+from ..flight.fixed_point import FixedPointArithmetic
+from ..flight.floating_point import FloatingPointRun
+from ..flight.scaling import Signals
+from ..model.signals import Command
+from ..model.vectors import Array
+from ..scenario import Scenario
+from .loop import Loop
+
+_MAX_STEPS = 2000
+
+
+@dataclass
+class Observation:
+    steps: int = 0
+    peak_iterations: int = 0
+    torque_error: float = 0.0  # in torque limits
+    status: int = 0
+
+
+class ShadowedArithmetic(FixedPointArithmetic):
+    """`shadow` takes each step from the core's last torque, so that errors do not add up."""
+
+    def __init__(self, design: Design, runs: int) -> None:
+        super().__init__(design, runs)
+        self._max_torque = design.scenario.spacecraft.max_torque
+        self.shadow = FloatingPointRun(design)
+        self.exact: Array = self.shadow.torque  # its last answer, in torque limits
+        self.seen = Observation()
+
+    def step(self, signals: Signals) -> Command:
+        command, seen = super().step(signals), self.seen
+        self.shadow.step({name: values[:, 0] for name, values in signals.items()})
+        self.exact, self.shadow.torque = self.shadow.torque, command.torque[:, 0] / self._max_torque
+        seen.steps += 1
+        seen.peak_iterations = max(seen.peak_iterations, int(command.iterations[0]))
+        seen.torque_error = max(seen.torque_error, np.abs(self.exact - self.shadow.torque).max())
+        seen.status |= int(command.status[0])
+        return command
+
+
+def observe_core(scenario: Scenario) -> Observation:
+    controller = Controller(scenario, arithmetic=ShadowedArithmetic)
+    for _ in islice(Loop([scenario], controller), _MAX_STEPS):
+        pass
+    assert isinstance(controller.arithmetic, ShadowedArithmetic)
+    return controller.arithmetic.seen

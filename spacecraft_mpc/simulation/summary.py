@@ -1,0 +1,87 @@
+"""A flight's verdict, key figures and events, in words."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core.status import Status, flag_names, flag_words
+from ..flight.status import GovernorStatus
+from ..model.spacecraft import wheel_numbers
+from ..scenario import Scenario
+from .metrics import Check, Metrics, check_requirements, measure
+from .trajectory import Trajectory
+
+
+@dataclass(frozen=True)
+class Summary:
+    verdict: str
+    passed: bool
+    figures: dict[str, str]
+    checks: list[Check]
+
+    def __str__(self) -> str:
+        lines = [f"  {name:<18}{value}" for name, value in self.figures.items()]
+        return "\n".join([self.verdict, *lines, *(f"  {check}" for check in self.checks)])
+
+
+@dataclass(frozen=True)
+class Event:
+    name: str
+    first: float  # s
+    last: float
+    steps: int
+
+
+def summarise(scenario: Scenario, flight: Trajectory) -> Summary:
+    metrics, craft = measure(scenario, flight), scenario.spacecraft
+    checks = check_requirements(scenario, metrics)
+    band = scenario["requirements.settling_band"]
+    settled = math.isfinite(metrics.settling_time)
+    torque_share = np.max(np.abs(flight.torque) / craft.max_torque)
+    speed_share = np.max(np.abs(flight.wheel_speeds) / craft.max_speed)
+    figures = {
+        "settling time": f"{metrics.settling_time:g} s" if settled else "never",
+        "overshoot": f"{metrics.overshoot:.1%}",
+        "final error": f"{metrics.final_error:.2g} rad",
+        "peak torque": f"{metrics.peak_torque:.3g} N m ({torque_share:.0%} of limit)",
+        "peak wheel speed": f"{metrics.peak_wheel_speed:.3g} rad/s ({speed_share:.0%} of limit)",
+        "solver work": f"{metrics.mean_iterations:.2f} iterations a step, "
+        f"{metrics.peak_iterations} at most",
+    }
+    if flags := flags_raised(metrics):
+        figures["flags"] = ", ".join(flags).replace("_", " ")
+    if metrics.failed_wheels:
+        figures["failed wheels"] = wheel_numbers(metrics.failed_wheels)
+
+    missed = [check.name.replace("_", " ") for check in checks if not check.passed]
+    if missed:
+        verdict = f"Failed its requirement on {' and '.join(missed)}"
+    elif checks:
+        verdict = "Met every requirement"
+    else:
+        verdict = f"{'Settled' if settled else 'Did not settle'} to {band:g} rad"
+    return Summary(verdict, not missed, figures, checks)
+
+
+def flags_raised(metrics: Metrics) -> list[str]:
+    return flag_names(Status(metrics.status)) + flag_names(GovernorStatus(metrics.governor_status))
+
+
+def find_events(flight: Trajectory) -> list[Event]:
+    """When each flag was first and last raised, in order of time."""
+    raised = {
+        flag_words(flag)[0]: column & flag.value != 0
+        for flags, column in ((Status, flight.status), (GovernorStatus, flight.governor_status))
+        for flag in flags
+        if flag is not Status.WHEEL_FAILED
+    }
+    for wheel in range(flight.torque.shape[1]):
+        raised[f"wheel {wheel + 1} failed"] = flight.failed_wheels >> wheel & 1 != 0
+    raised["target moved"] = np.diff(flight.target, axis=0, prepend=flight.target[:1]).any(axis=1)
+    events = [
+        Event(name, float(flight.time[rows][0]), float(flight.time[rows][-1]), int(rows.sum()))
+        for name, rows in raised.items()
+        if rows.any()
+    ]
+    return sorted(events, key=lambda event: event.first)
