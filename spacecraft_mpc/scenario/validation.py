@@ -1,15 +1,12 @@
 """The checks that involve more than one number."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..model.spacecraft import Spacecraft, spans_space
 from . import table
-
-if TYPE_CHECKING:
-    from .scenario import Scenario
+from .values import Values
 
 Problems = Iterator[tuple[str, str]]
 
@@ -19,7 +16,7 @@ _MAX_INERTIA_RATIO = 1e4
 _MAX_RAMP_STEPS = 1000
 
 
-def find_problem(scenario: "Scenario") -> tuple[str, str] | None:
+def find_problem(scenario: Values) -> tuple[str, str] | None:
     """The first offending key and its cause. Each check may rely on those before it."""
     for check in (_wheels, _inertias, _attitudes, _constraints, _controller, _flight_length):
         if problem := next(check(scenario), None):
@@ -27,7 +24,7 @@ def find_problem(scenario: "Scenario") -> tuple[str, str] | None:
     return None
 
 
-def _wheels(scenario: "Scenario") -> Problems:
+def _wheels(scenario: Values) -> Problems:
     count = scenario.wheel_count
     if not table.MIN_WHEELS <= count <= table.MAX_WHEELS:
         yield "wheels.axes", f"needs {table.MIN_WHEELS} to {table.MAX_WHEELS} wheels, not {count}"
@@ -55,7 +52,7 @@ def _wheels(scenario: "Scenario") -> Problems:
         yield "faults.wheel_failure.wheel", "is needed to say which wheel fails"
 
 
-def _inertias(scenario: "Scenario") -> Problems:
+def _inertias(scenario: Values) -> Problems:
     yield from _inertia(scenario, "spacecraft.inertia", scenario.spacecraft, 1.0 + 1e-6)
     if scenario["plant.inertia"] or scenario["plant.wheel_axes"]:
         yield from _inertia(
@@ -63,7 +60,7 @@ def _inertias(scenario: "Scenario") -> Problems:
         )
 
 
-def _inertia(scenario: "Scenario", key: str, craft: Spacecraft, slack: float) -> Problems:
+def _inertia(scenario: Values, key: str, craft: Spacecraft, slack: float) -> Problems:
     if len(scenario[key] or ()) == 9:
         written = scenario.array(key).reshape(3, 3)
         if np.abs(written - written.T).max() > 1e-6 * np.abs(written).max():
@@ -80,7 +77,7 @@ def _inertia(scenario: "Scenario", key: str, craft: Spacecraft, slack: float) ->
         yield key, "is unphysical: it includes the wheels, so must exceed wheels.inertia"
 
 
-def _attitudes(scenario: "Scenario") -> Problems:
+def _attitudes(scenario: Values) -> Problems:
     for section in table.ATTITUDE_SECTIONS:
         key = f"{section}.quaternion"
         if scenario[key] is None:
@@ -99,7 +96,7 @@ def _attitudes(scenario: "Scenario") -> Problems:
         yield "reference.waypoints.times", "must increase"
 
 
-def _constraints(scenario: "Scenario") -> Problems:
+def _constraints(scenario: Values) -> Problems:
     if scenario["constraints.min_rpy"] and not scenario["constraints.max_rpy"]:
         yield "constraints.min_rpy", "needs constraints.max_rpy"
     if scenario.zone and np.any(scenario.zone[0] >= scenario.zone[1]):
@@ -111,7 +108,7 @@ def _constraints(scenario: "Scenario") -> Problems:
     yield from _polytope(scenario)
 
 
-def _polytope(scenario: "Scenario") -> Problems:
+def _polytope(scenario: Values) -> Problems:
     prefix = "constraints.polytope"
     rows = {
         name: len(scenario[f"{prefix}.{name}"]) // width
@@ -134,7 +131,7 @@ def _polytope(scenario: "Scenario") -> Problems:
         yield f"{prefix}.lower", "is above upper"
 
 
-def _controller(scenario: "Scenario") -> Problems:
+def _controller(scenario: Values) -> Problems:
     formulation, moves = scenario["controller.formulation"], scenario["controller.control_horizon"]
     if moves > scenario["controller.horizon"]:
         yield "controller.control_horizon", "must not exceed controller.horizon"
@@ -152,6 +149,6 @@ def _controller(scenario: "Scenario") -> Problems:
         )
 
 
-def _flight_length(scenario: "Scenario") -> Problems:
+def _flight_length(scenario: Values) -> Problems:
     if scenario.steps > table.MAX_STEPS:
         yield "simulation.duration", f"is more than the limit of {table.MAX_STEPS} periods"

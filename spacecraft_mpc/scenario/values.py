@@ -1,0 +1,96 @@
+"""A value for every parameter, and what follows from them. Not yet checked against each other."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..model import attitude
+from ..model.spacecraft import Spacecraft
+from ..model.vectors import Array
+from .table import PARAMETERS
+
+_DEFAULTS = {key: parameter.default for key, parameter in PARAMETERS.items()}
+_DEFAULT_HORIZON = {"flight": 5, "paper": 10}
+_PER_WHEEL = [key for key, parameter in PARAMETERS.items() if parameter.per_wheel]
+
+
+class Values:
+    """`given` holds the keys that were set, each in its canonical form."""
+
+    def __init__(self, given: dict[str, Any]) -> None:
+        self._given = given
+        self._values = self._resolve()
+
+    def __getitem__(self, key: str) -> Any:
+        return self._values[key]
+
+    def is_given(self, key: str) -> bool:
+        return key in self._given
+
+    def array(self, key: str) -> Array:
+        return np.array(self._values[key], dtype=float)
+
+    def attitudes(self, section: str) -> Array:
+        """The unit quaternions, (4, count), that a section gives in either form."""
+        if self[f"{section}.quaternion"]:
+            return attitude.normalise(self.array(f"{section}.quaternion").reshape(-1, 4).T)
+        return attitude.from_rpy(np.reshape(self[f"{section}.rpy"] or (0.0,) * 3, (-1, 3)).T)
+
+    @property
+    def period(self) -> float:
+        return float(self["controller.period"])
+
+    @property
+    def steps(self) -> int:
+        """Control periods in the flight. A trajectory has one row more."""
+        return int(self["simulation.duration"] / self.period + 1e-9)
+
+    @property
+    def wheel_count(self) -> int:
+        return len(self["wheels.axes"]) // 3
+
+    @property
+    def wheel_names(self) -> list[str]:
+        return list(self["wheels.names"] or (f"wheel_{i + 1}" for i in range(self.wheel_count)))
+
+    @property
+    def zone(self) -> tuple[Array, Array] | None:
+        """The inclusion zone's lower and upper roll, pitch and yaw."""
+        if self["constraints.max_rpy"] is None:
+            return None
+        upper = self.array("constraints.max_rpy")
+        return self.array("constraints.min_rpy") if self["constraints.min_rpy"] else -upper, upper
+
+    @cached_property
+    def spacecraft(self) -> Spacecraft:
+        """The spacecraft as governor and controller know it."""
+        return self._spacecraft(self["spacecraft.inertia"], self["wheels.axes"])
+
+    @cached_property
+    def true_spacecraft(self) -> Spacecraft:
+        """The spacecraft that the plant flies."""
+        return self._spacecraft(
+            self["plant.inertia"] or self["spacecraft.inertia"],
+            self["plant.wheel_axes"] or self["wheels.axes"],
+        )
+
+    def _spacecraft(self, inertia: tuple[float, ...], axes: tuple[float, ...]) -> Spacecraft:
+        matrix = np.diag(inertia) if len(inertia) == 3 else np.reshape(inertia, (3, 3))
+        columns = np.reshape(axes, (-1, 3)).T
+        return Spacecraft(
+            inertia=0.5 * (matrix + matrix.T),
+            wheel_axes=columns / np.linalg.norm(columns, axis=0),
+            wheel_inertia=self.array("wheels.inertia"),
+            max_torque=self.array("wheels.max_torque"),
+            max_speed=self.array("wheels.max_speed"),
+        )
+
+    def _resolve(self) -> dict[str, Any]:
+        values = {**_DEFAULTS, **self._given}
+        for key in _PER_WHEEL:
+            if values[key] and len(values[key]) == 1 and key != "wheels.names":
+                values[key] *= len(values["wheels.axes"]) // 3
+        if values["controller.horizon"] is None:
+            values["controller.horizon"] = _DEFAULT_HORIZON[values["controller.formulation"]]
+        return values
