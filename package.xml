@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>spacecraft_mpc</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Constrained spacecraft attitude control for ROS 2, on a fixed-point MPC</description>
   <maintainer email="maintainers@spacecraft-mpc.invalid">spacecraft_mpc maintainers</maintainer>
   <license>Apache-2.0</license>

@@ -7,8 +7,7 @@ from pathlib import Path
 import pytest
 
 import spacecraft_mpc
-from spacecraft_mpc.core.status import Status
-from spacecraft_mpc.flight.status import GovernorStatus
+from spacecraft_mpc.core.status import GovernorStatus, Status
 from spacecraft_mpc.scenario import shipped_scenarios
 from spacecraft_mpc.scenario.reference import reference_page
 from support.tools import ROOT, call, needs

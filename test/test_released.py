@@ -7,10 +7,11 @@ import tarfile
 
 import pytest
 
-from spacecraft_mpc import load_scenario, measure, simulate
+from spacecraft_mpc import __version__, load_scenario, measure, simulate
+from spacecraft_mpc.design.released import released_tables
 from spacecraft_mpc.embedded.boards import BOARDS
 from spacecraft_mpc.embedded.emulator import boot
-from support.tools import DATA, call, needs_boards
+from support.tools import DATA, call, command, needs_boards
 
 RELEASED = DATA / "formats" / "1"
 FLIGHTS = {"wheel_failure": 151, "paper": 41, "paper_gpd": 41, "tumble": 41, "wall": 31}
@@ -46,6 +47,16 @@ def test_a_shipped_scenario_flies_as_well_as_it_did(name):
         assert metrics.settling_time <= 1.02 * before["settling_time"] + scenario.period
 
 
+@pytest.mark.parametrize("name", SHIPPED)
+def test_the_released_tables_can_still_be_made(name):
+    assert f"{released_tables(load_scenario(name)).checksum:08x}" == SHIPPED[name]["checksum"]
+
+
+def test_a_divergence_names_both_versions(cli):
+    status, output, _ = cli("replay", flight("tumble"), "--set", "controller.max_iterations=2")
+    assert (status, f"0.1.0 recorded the bag; this is {__version__}" in output) == (1, True)
+
+
 def test_a_campaign_resumes_with_the_same_draws(cli, tmp_path):
     folder = shutil.copytree(RELEASED / "campaign_with_failures", tmp_path / "campaign")
     stored = (folder / "runs.csv").read_text().splitlines(keepends=True)
@@ -67,13 +78,19 @@ def test_a_campaign_resumes_with_the_same_draws(cli, tmp_path):
 
 
 @needs_boards
-def test_firmware_from_a_released_export_answers_the_bridge(released_export, cli):
+def test_firmware_from_a_released_export_answers_the_bridge(released_export, cli, tmp_path):
+    pytest.importorskip("rclpy", reason="needs ROS 2")
     call("make", "-C", released_export / "firmware")
     image = released_export / "firmware" / "mps2-an385.elf"
     with boot(BOARDS["cortex-m3"], image) as emulator:
         board = f"serial:{emulator.port}"
         status, output, error = cli("replay", flight("wheel_failure"), "--controller", board)
+        options = ["--set", "simulation.duration=30", "--out", tmp_path / "run"]
+        flown = command("run", "wheel_failure", "--controller", board, *options)
     assert (status, "all 151 torque" in output) == (0, True), output + error
+    assert "The firmware has no governor" in output
+    assert "Settled" in flown.stdout, flown.stderr
+    assert cli("replay", tmp_path / "run")[0] == 0
 
 
 def test_a_released_export_is_replaced_without_force_and_its_example_still_builds(

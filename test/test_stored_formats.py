@@ -5,11 +5,10 @@ import shutil
 import pytest
 
 from spacecraft_mpc import load_scenario
+from spacecraft_mpc.bags.checking import check_bag
 from spacecraft_mpc.bags.flight import BagFlight
 from spacecraft_mpc.bags.recording import Recording
-from spacecraft_mpc.bags.replay import replay
 from spacecraft_mpc.embedded.frames import Frame, Kind
-from spacecraft_mpc.flight.controller import Controller
 from support.tools import DATA
 
 VERSION_1 = DATA / "formats" / "1"
@@ -24,7 +23,7 @@ def test_a_scenario_with_every_default_spelt_out():
 def test_a_bag():
     recording = Recording(VERSION_1 / "bag")
     flight = BagFlight(recording, recording.scenario(None, {}))
-    trajectory, result = flight.trajectory(), replay(flight, Controller(flight.scenario), {})
+    trajectory, result = flight.trajectory(), check_bag(flight, {})
     assert (recording.notes, result.steps, result.skipped) == ([], 11, 0)
     assert result.largest < 2e-7  # another BLAS may round a table's entry differently
     assert (trajectory.time[-1], trajectory.failed_wheels[-1]) == (2.0, 0b10)
@@ -42,4 +41,4 @@ def test_a_campaign_folder_is_extended(cli, tmp_path):
 
 
 def test_a_serial_frame():
-    assert Frame(Kind.HELLO, 7).encode().hex() == "00020102010207010105eb3403ff00"
+    assert Frame(Kind.HELLO, 7, version=1).encode().hex() == "00020102010207010105eb3403ff00"

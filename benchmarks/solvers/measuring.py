@@ -5,18 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from spacecraft_mpc import embedded
-from spacecraft_mpc.embedded.boards import BOARDS
-from spacecraft_mpc.embedded.emulator import emulator_command
-from spacecraft_mpc.embedded.toolchain import compile_for, run_tool, section_sizes
+from spacecraft_mpc.embedded.toolchain import run_tool, section_sizes
 
+from .. import cortex_m3
 from .workloads import Workload
 
 ACCURACY = 1e-3  # of the torque limit, at every step
 _HERE = Path(__file__).parent
-_FIRMWARE = Path(embedded.__file__).parent / "firmware"
-_BOARD = BOARDS["cortex-m3"]
-_INSTRUCTIONS_PER_TICK = 1.25  # 40 ns a tick at 25 MHz, and 32 ns an instruction under -icount
 _EMPTY = """#include "driver.h"
 const int bench_steps = 0, bench_wheels = 0;
 void bench_start(void) {}
@@ -44,16 +39,15 @@ class Result:
 
 
 def on_target(program: Program, workload: Workload, folder: Path) -> Result:
-    empty = section_sizes([_link(Program(_EMPTY), folder)])
-    image = _link(program, folder)
+    empty = section_sizes([link_program(Program(_EMPTY), folder)])
+    image = link_program(program, folder)
     size = {name: value - empty[name] for name, value in section_sizes([image]).items()}
-    options = ["-icount", "shift=5", "-no-reboot", "-serial", "stdio", "-monitor", "none"]
-    *lines, stack = run_tool([*emulator_command(_BOARD, image), *options], folder).splitlines()
+    *lines, stack = cortex_m3.run(image)
 
     words = np.array([[int(word, 16) for word in line.split()] for line in lines], dtype=np.uint32)
     bits = np.ascontiguousarray(words[:, 1:])
     torques = bits.view(np.float32) if program.is_float else bits.view(np.int32) / 2**30
-    instructions = words[:, 0] * _INSTRUCTIONS_PER_TICK
+    instructions = words[:, 0] * cortex_m3.INSTRUCTIONS_PER_TICK
     return Result(
         median=round(np.median(instructions)),
         worst=round(instructions.max()),
@@ -71,11 +65,7 @@ def on_host(program: Program, folder: Path) -> float:
     return float(run_tool([folder / "host"], folder))
 
 
-def _link(program: Program, folder: Path) -> Path:
+def link_program(program: Program, folder: Path) -> Path:
     (folder / "adapter.c").write_text(program.adapter)
-    port = _FIRMWARE / "boards" / _BOARD.machine
-    sources = ["adapter.c", _HERE / "driver_target.c", _FIRMWARE / "startup.c", f"{port}.c"]
-    link = ["-nostartfiles", "--specs=nano.specs", "-T", f"{port}.ld", "-Wl,--gc-sections", "-lm"]
-    paths = [f"-I{_HERE}", f"-I{_FIRMWARE}", f"-L{_FIRMWARE}"]
-    compile_for(_BOARD, [*paths, *sources, *program.arguments, *link, "-o", "image.elf"], folder)
-    return folder / "image.elf"
+    sources = [f"-I{_HERE}", "adapter.c", _HERE / "driver_target.c", *program.arguments]
+    return cortex_m3.link(sources, folder)

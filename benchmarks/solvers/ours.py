@@ -1,9 +1,10 @@
-"""Our export, as a user gets it. Its step is the whole one, from quantised measurements."""
+"""Our export, as a user gets it. A step starts from quantised measurements."""
 
 from pathlib import Path
 
 from spacecraft_mpc.embedded.export import export
 from spacecraft_mpc.embedded.initialisers import initialiser
+from spacecraft_mpc.model.vectors import Array
 
 from .measuring import Program
 from .workloads import Workload
@@ -12,13 +13,17 @@ from .workloads import Workload
 def our_program(workload: Workload, folder: Path, solver: str = "active_set") -> Program:
     library = folder / f"ours-{workload.name}-{solver}"
     export(workload.scenario.replace({"controller.solver": solver}), library, "ours")
+    return exported_program(library, "step", workload.inputs)
+
+
+def exported_program(library: Path, function: str, inputs: Array) -> Program:
     adapter = f"""#include "driver.h"
 #include "ours.h"
-const int bench_steps = {len(workload.inputs)}, bench_wheels = OURS_WHEELS;
-RECORDED static const smpc_input inputs[] = {initialiser(workload.inputs)};
+const int bench_steps = {len(inputs)}, bench_wheels = OURS_WHEELS;
+RECORDED static const smpc_input inputs[] = {initialiser(inputs)};
 static smpc_output output;
 void bench_start(void) {{ ours_init(); }}
-void bench_step(int step) {{ ours_step(&inputs[step], &output); }}
+void bench_step(int step) {{ ours_{function}(&inputs[step], &output); }}
 uint32_t bench_torque(int wheel) {{ return (uint32_t)output.torque[wheel]; }}
 """
     arguments = ["-ffreestanding", f"-I{library}", *sorted(library.glob("*.c"))]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from spacecraft_mpc import Scenario, load_scenario
-from spacecraft_mpc.design.design import Design
+from spacecraft_mpc.design.design import Design, design_controller
 from spacecraft_mpc.flight.controller import Controller
 from spacecraft_mpc.flight.scaling import Signals, pack_inputs
 from spacecraft_mpc.model.signals import Command
@@ -44,8 +44,8 @@ class Workload:
 
 
 class _Recorder(ShadowedArithmetic):
-    def __init__(self, design: Design, runs: int) -> None:
-        super().__init__(design, runs)
+    def __init__(self, design: Design) -> None:
+        super().__init__(design)
         self.steps: list[tuple[Array, ...]] = []
 
     def step(self, signals: Signals) -> Command:
@@ -57,8 +57,8 @@ class _Recorder(ShadowedArithmetic):
 
 def record_workload(name: str) -> Workload:
     scenario = load_scenario(*WORKLOADS[name])
-    controller = Controller(scenario, arithmetic=_Recorder)
-    for _ in Loop([scenario], controller):
+    design = design_controller(scenario)
+    recorder = _Recorder(design)
+    for _ in Loop([scenario], Controller(recorder)):
         pass
-    columns = map(np.array, zip(*controller.arithmetic.steps, strict=True))
-    return Workload(name, scenario, controller.design, *columns)
+    return Workload(name, scenario, design, *map(np.array, zip(*recorder.steps, strict=True)))

@@ -1,13 +1,15 @@
 """The decoded streams of a recording, and the trajectory that they describe."""
 
+from collections import deque
 from functools import cached_property, partial
 from typing import Any
 
 from ..errors import InputError
+from ..guidance.live import LiveTargets, Path
 from ..guidance.targets import Targets
 from ..messages import decoding, topics
 from ..messages.reports import ControllerReport, GovernorReport, decode_report
-from ..model.signals import NANOSECONDS
+from ..model.signals import NANOSECONDS, Target
 from ..scenario import Scenario
 from ..simulation.trajectory import Trajectory, allocate
 from .recording import Recording, Series
@@ -46,6 +48,14 @@ class BagFlight:
         decode = partial(decode_report, ControllerReport)
         return self.recording.series(topics.CONTROLLER_STATUS, decode)
 
+    @cached_property
+    def guidance(self) -> Series:
+        return self.recording.series(topics.GOVERNOR_STATUS, partial(decode_report, GovernorReport))
+
+    @cached_property
+    def paths(self) -> Series:
+        return self.recording.series(topics.TARGET_TRAJECTORY, decoding.decode_path)
+
     def trajectory(self) -> Trajectory:
         """The truth if a simulator recorded it; else the measurements at each torque."""
         attitudes = self.recording.series(topics.TRUE_ATTITUDE, decoding.decode_attitude)
@@ -58,19 +68,17 @@ class BagFlight:
         if not stamps:
             raise InputError(f"{self.recording.path}: no torque is stamped after a measurement")
 
-        guidance = self.recording.series(topics.GOVERNOR_STATUS, _decode_guidance)
-        planned = Targets([self.scenario])
+        asked = AskedTargets(self, stamps[0])
         flight = allocate(len(stamps), self.scenario.wheel_count)
         for row, stamp in enumerate(stamps):
             flight.time[row] = (stamp - stamps[0]) / NANOSECONDS
             flight.attitude[row], flight.rate[row] = (x[:, 0] for x in attitudes.latest(stamp))
             flight.wheel_speeds[row] = speeds.latest(stamp)[:, 0]
             flight.torque[row] = torques.latest(stamp)[:, 0]
-            if report := guidance.latest(stamp):
+            if report := self.guidance.latest(stamp):
                 flight.target[row], flight.governor_status[row] = report.target, report.status
             else:
-                scheduled = planned.at(flight.time[row]).attitude
-                flight.target[row] = self.targets.latest(stamp, scheduled)[:, 0]
+                flight.target[row] = asked.at(stamp).attitude[:, 0]
             flight.reference[row] = self._reference_at(stamp, flight.target[row])
             report = self.reports.latest(stamp, ControllerReport())
             for name in ("status", "failed_wheels", "iterations", "residual"):
@@ -83,15 +91,25 @@ class BagFlight:
             return default
         age, horizon = stamp - self.references.stamps[index], self.scenario["controller.horizon"]
         reference = self.references.values[index].sample(age, self.scenario.period, horizon)
-        return reference.attitude[:, 0, 0]
+        return reference.attitude[:, 0]
+
+
+class AskedTargets:
+    """The scenario's targets from a stamp on, and those on the target topics. Ask in order."""
+
+    def __init__(self, flight: BagFlight, origin: int) -> None:
+        self._planned, self._live, self._origin = Targets([flight.scenario]), LiveTargets(), origin
+        self._messages = deque(sorted([*flight.targets, *flight.paths], key=lambda item: item[0]))
+
+    def at(self, stamp: int) -> Target:
+        while self._messages and self._messages[0][0] <= stamp:
+            _, asked = self._messages.popleft()
+            if isinstance(asked, Path):
+                self._live.follow(asked)
+            else:
+                self._live.hold(asked)
+        return self._live.at(stamp) or self._planned.at((stamp - self._origin) / NANOSECONDS)
 
 
 def _decode_target(message: Any) -> Any:
     return decoding.decode_quaternion(message.quaternion)
-
-
-def _decode_guidance(message: Any) -> GovernorReport:
-    report = decode_report(GovernorReport, message)
-    if [type(value) for value in report.target] != [float] * 4:
-        raise ValueError("a target has four numbers")
-    return report

@@ -4,6 +4,7 @@ import json
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,7 @@ RENAMABLE = (
     topics.WHEEL_TORQUES,
     topics.REFERENCE,
     topics.TARGET,
+    topics.TARGET_TRAJECTORY,
 )
 _REQUIRED = RENAMABLE[:3]
 _OWN = (
@@ -32,6 +34,7 @@ _OWN = (
     topics.TRUE_ATTITUDE,
     topics.TRUE_WHEELS,
     topics.SCENARIO,
+    topics.TABLES,
 )
 _FILLED_FIELD = {topics.WHEEL_SPEEDS: "velocity", topics.WHEEL_TORQUES: "effort"}
 
@@ -62,6 +65,14 @@ class Series:
         return self.values[index] if index >= 0 and self.stamps[index] == stamp else None
 
 
+@dataclass(frozen=True)
+class Description:
+    bag_format: int
+    version: str
+    name: str
+    scenario: str
+
+
 class Recording:
     """`names` maps topics of the stack to those of the bag; the rest are found by name or type."""
 
@@ -73,21 +84,30 @@ class Recording:
         self.notes = ["The bag was cut short; its whole part was read."] * bag.cut_short
         self.names = self._assign(names or {})
 
+    @cached_property
+    def description(self) -> Description | None:
+        """What our recorder wrote first."""
+        for text in self.texts(topics.SCENARIO):
+            try:
+                given = json.loads(text)
+                words = (str(given[key]) for key in ("version", "name", "scenario"))
+                return Description(int(given["bag_format"]), *words)
+            except (ValueError, KeyError, TypeError, OverflowError):
+                continue
+        return None
+
     def scenario(self, source: str | None, overrides: Mapping[str, Any]) -> Scenario:
         """The scenario at `source`, or else the one inside the bag."""
         if source:
             return load_scenario(source, overrides)
-        for message in self._messages(self.names.get(topics.SCENARIO)):
-            try:
-                description = json.loads(message.data)
-                newer = description["bag_format"] > BAG_FORMAT
-                text, name = str(description["scenario"]), str(description["name"])
-            except (ValueError, KeyError, TypeError):
-                continue
-            if newer:
-                raise InputError(f"{self.path}: its format is newer than this release reads")
-            return parse_scenario(text, str(self.path / f"{name}.yaml"), overrides)
-        raise InputError(f"{self.path}: holds no scenario; give one with --scenario")
+        if not (own := self.description):
+            raise InputError(f"{self.path}: holds no scenario; give one with --scenario")
+        if own.bag_format > BAG_FORMAT:
+            raise InputError(f"{self.path}: its format is newer than this release reads")
+        return parse_scenario(own.scenario, str(self.path / f"{own.name}.yaml"), overrides)
+
+    def texts(self, topic: str) -> Iterator[str]:
+        return (message.data for message in self._messages(self.names.get(topic)))
 
     def raw(self, topic: str) -> list[tuple[int, bytes]]:
         return self._channels[self.names[topic]].messages if topic in self.names else []
@@ -142,7 +162,7 @@ class Recording:
         """By name, then by content, and among several by the namespace of those already found."""
         free = [n for n in self._of_type(topic) if n not in taken.values() and "/truth/" not in n]
         found = [name for name in free if name.rpartition("/")[2] == topic]
-        if not found:
+        if not found and topic != topics.TARGET_TRAJECTORY:  # its type is that of a reference
             found = [
                 n for n in free if n.rpartition("/")[2] not in RENAMABLE and self._fits(topic, n)
             ]

@@ -14,7 +14,7 @@ from ..messages import topics
 from ..scenario import Scenario
 from ..version import __version__
 
-BAG_FORMAT = 1
+BAG_FORMAT = 2
 
 
 class BagWriter:

@@ -79,8 +79,14 @@ def score(scenarios: Sequence[Scenario]) -> list[Metrics]:
 
 def _scored(sample: Sample) -> tuple[Array, ...]:
     state, command = sample.state, sample.command
-    motion = (state.attitude, sample.target, sample.torque, state.wheel_speeds, command.iterations)
-    return (*motion, command.status, sample.governor_status, command.failed_wheels)
+    motion = (state.attitude, sample.target.attitude, sample.torque, state.wheel_speeds)
+    return (
+        *motion,
+        command.iterations,
+        command.status,
+        sample.governor_status,
+        command.failed_wheels,
+    )
 
 
 def _merge(point: dict[str, Any], drawn: dict[str, Any]) -> dict[str, Any]:

@@ -25,6 +25,7 @@ class RunLog:
     file: TextIO
     columns: list[str]
     done: int
+    version: str  # that began the campaign
 
     def append(self, rows: Sequence[Row]) -> None:
         csv.DictWriter(self.file, self.columns, lineterminator="\n").writerows(rows)
@@ -43,15 +44,16 @@ def open_campaign(folder: Path, plan: Plan) -> Iterator[RunLog]:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError as error:
             raise InputError(f"{folder}: another campaign is running there") from error
+        version = __version__
         if (folder / _DESCRIPTION).exists():
-            _check_same(folder, plan)
+            version = _check_same(folder, plan)
         else:
             _describe(folder, plan)
         done = _keep_whole_rows(folder / RUNS, columns(plan))
         if done > plan.total:
             raise InputError(f"{folder}: has {done} runs already, more than the {plan.total} asked")
         with (folder / RUNS).open("a", newline="", encoding="utf-8") as file:
-            yield RunLog(file, columns(plan), done)
+            yield RunLog(file, columns(plan), done, version)
     finally:
         os.close(lock)
 
@@ -79,7 +81,8 @@ def _describe(folder: Path, plan: Plan) -> None:
     draft.replace(folder / _DESCRIPTION)
 
 
-def _check_same(folder: Path, plan: Plan) -> None:
+def _check_same(folder: Path, plan: Plan) -> str:
+    """Returns the version that began it."""
     try:
         description = json.loads((folder / _DESCRIPTION).read_text())
         newer = description["campaign_format"] > CAMPAIGN_FORMAT
@@ -96,6 +99,7 @@ def _check_same(folder: Path, plan: Plan) -> None:
         raise InputError(
             f"{folder}: holds another campaign ({differing[0]} differs); choose another"
         )
+    return str(description.get("version"))
 
 
 def _keep_whole_rows(path: Path, names: list[str]) -> int:

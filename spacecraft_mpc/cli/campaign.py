@@ -8,6 +8,7 @@ from pathlib import Path
 from ..errors import InputError
 from ..scenario import parse_overrides
 from ..simulation.metrics import stated_requirements
+from ..version import __version__
 from .arguments import add_scenario, positive_integer, scenario_from
 
 _MAX_JOBS = 256
@@ -49,6 +50,8 @@ def execute(options: Namespace) -> int:
     jobs = min(options.jobs or os.cpu_count() or 1, _MAX_JOBS, plan.total)
 
     with open_campaign(options.out, plan) as log:
+        if log.version != __version__ and log.done < plan.total:
+            print(f"Version {log.version} began this campaign; {__version__} flies the rest.")
         progress = tqdm(total=plan.total, initial=log.done, unit="run")
         with progress, closing(fly_campaign(plan, log.done, jobs, options.scheduler)) as batches:
             for rows in batches:

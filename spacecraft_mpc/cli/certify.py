@@ -6,13 +6,15 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
+from ..core.layout import PLAN
 from ..core.status import Status, flag_names
 from ..core.tables import Tables
 from ..design.certificate import Basis, Certificate, certify
 from ..design.design import Design, design_controller
 from ..design.quantise import quantise
+from ..design.tuning import full_scales
+from ..design.work import CYCLES_PER_INSTRUCTION, Work
 from ..embedded.boards import BOARDS, COMPILER, require_fixed_point
-from ..flight.scaling import full_scales
 from .arguments import add_scenario, scenario_from
 
 
@@ -36,6 +38,9 @@ def execute(options: Namespace) -> int:
         "Input envelope": _envelope(design),
         "Proved for every input in the envelope": _proved(certificate),
         "Enforced by a flagged clamp": _ranges(certificate, Basis.CLAMPED),
+        "Bounded for any input, on a Cortex-M3 with GCC at -O2": _work(
+            certificate.work, scenario.period
+        ),
         "Memory, in bytes": _memory(design, tables),
         "Only observed, on this scenario's flight": _observed(design),
     }
@@ -46,7 +51,7 @@ def execute(options: Namespace) -> int:
 
 
 def _envelope(design: Design) -> Iterator[str]:
-    for signal, (values, unit) in full_scales(design).items():
+    for signal, (values, unit) in full_scales(design.scenario).described().items():
         yield f"{signal.replace('_', ' '):<16}+-{max(values):.4g} {unit}"
     if tuning := design.tuning:
         yield f"{'attitude error':<16}+-{min(tuning.error_range):.4g} rad, on the tightest axis"
@@ -70,9 +75,15 @@ def _proved(certificate: Certificate) -> Iterator[str]:
             f"rounding of torque, given the right torque rows active: "
             f"{certificate.bound_rounding:.2g} of the limit"
         )
+    yield f"work in a step: {certificate.work.iterations} iterations at most"
+
+
+def _work(work: Work, period: float) -> Iterator[str]:
+    yield f"whole loop (NAME_fly): {work.whole_loop} instructions at most"
+    yield f"controller alone (NAME_step): {work.controller}"
     yield (
-        f"work in a step: {certificate.max_iterations} iterations and "
-        f"{certificate.max_products} multiplications at most"
+        f"slowest clock that holds the period: {work.slowest_clock(period) / 1e6:.3g} MHz, "
+        f"at {CYCLES_PER_INSTRUCTION} cycles an instruction and with nothing else to do"
     )
 
 
@@ -82,11 +93,11 @@ def _memory(design: Design, tables: Tables) -> Iterator[str]:
 
     if not shutil.which(COMPILER):
         yield f"flash: {tables.flash_bytes} of tables"
-        yield f"RAM: {tables.state_bytes} of state"
+        yield f"RAM: {tables.state_bytes + PLAN.itemsize} of state"
         yield f"code and stack are measured with {COMPILER}: sudo apt install gcc-arm-none-eabi"
         return
     with tempfile.TemporaryDirectory() as folder:
-        for name, text in render(design, tables, "certified").items():
+        for name, text in render(design.scenario, tables, "certified").items():
             if "/" not in name:
                 Path(folder, name).write_text(text, encoding="utf-8")
         size = footprint(Path(folder), BOARDS["cortex-m3"])
@@ -98,7 +109,7 @@ def _memory(design: Design, tables: Tables) -> Iterator[str]:
 def _observed(design: Design) -> Iterator[str]:
     from ..simulation.shadow import observe_core
 
-    seen = observe_core(design.scenario)
+    seen = observe_core(design)
     yield f"{seen.steps} steps, with {seen.peak_iterations} iterations at most"
     yield f"torque against double precision: {seen.torque_error:.2g} of the limit at most"
     yield f"flags: {', '.join(flag_names(Status(seen.status))) or 'none'}"

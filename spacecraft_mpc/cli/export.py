@@ -1,4 +1,4 @@
-"""Write a scenario's controller as a C library."""
+"""Write a scenario's governor and controller as a C library."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path

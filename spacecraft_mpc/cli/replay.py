@@ -1,13 +1,12 @@
-"""Run the controller again on a bag's inputs and compare torques, or publish the inputs."""
+"""Run the loop again on a bag's inputs and compare torques, or publish the inputs."""
 
 import math
 import sys
 from argparse import ArgumentParser, Namespace
-from contextlib import ExitStack
 
 from ..errors import InputError
-from ..flight.controller import Controller
 from ..scenario import parse_overrides
+from ..version import __version__
 from .arguments import add_bag, add_controller, recording_from
 
 
@@ -44,31 +43,26 @@ def _publish(options: Namespace) -> int:
 
 
 def _compare(options: Namespace) -> int:
+    from ..bags.checking import check_bag
     from ..bags.flight import BagFlight
-    from ..bags.replay import replay
 
     recording, overrides = recording_from(options), parse_overrides(options.set)
     flight = BagFlight(recording, recording.scenario(options.scenario, overrides))
-    with ExitStack() as resources:
-        if options.controller == "host":
-            controller = Controller(flight.scenario)
-        else:
-            from ..embedded.remote import board_controller
+    result = check_bag(flight, overrides, options.controller)
 
-            on_board = board_controller(flight.scenario, options.controller)
-            controller, _ = resources.enter_context(on_board)
-        result = replay(flight, controller, overrides)
-
-    for note in recording.notes:
+    for note in dict.fromkeys(recording.notes):
         print(note, file=sys.stderr)
     if result.skipped:
         print(f"{result.skipped} steps lack their inputs, and were skipped.", file=sys.stderr)
     if (first := result.first) is None:
-        print(f"Identical: all {result.steps} torque commands match, bit for bit.")
+        print(f"Identical: all {result.steps} torque commands match, bit for bit.\n{result.scope}")
         return 0
     print(
         f"First divergence at step {first.step}, t = {first.time:g} s, wheel {first.wheel}: "
         f"recorded {first.recorded!r} N m, replayed {first.replayed!r} N m.\n"
-        f"{result.differing} of {result.steps} steps differ, by {result.largest:.3g} N m at most."
+        f"{result.differing} of {result.steps} steps differ, by {result.largest:.3g} N m at most.\n"
+        f"{result.scope}"
     )
+    if recording.description and recording.description.version != __version__:
+        print(f"Version {recording.description.version} recorded the bag; this is {__version__}.")
     return 1

@@ -1,1 +1,1 @@
-"""The C flight core and its binding. Knows nothing of the rest of the package."""
+"""The C flight core and its binding. Of the rest of the package, it knows only `model`."""

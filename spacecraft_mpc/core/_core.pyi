@@ -2,12 +2,6 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-def step(
-    settings: NDArray[Any],
-    blocks: NDArray[Any],
-    rows: NDArray[Any],
-    coefficients: NDArray[Any],
-    states: NDArray[Any],
-    inputs: NDArray[Any],
-    outputs: NDArray[Any],
-) -> None: ...
+def step(*buffers: NDArray[Any]) -> None: ...
+def govern(*buffers: NDArray[Any]) -> None: ...
+def fly(*buffers: NDArray[Any]) -> None: ...

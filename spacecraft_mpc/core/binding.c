@@ -1,51 +1,125 @@
-/* The flight core as a Python extension. Its structs arrive as buffers laid out by layout.py. */
+/* The flight core as a Python extension. Its structs arrive as buffers laid out by layout.py.
+ * Each function takes tables, then arrays with one entry a run, and steps every run once. */
 #define PY_SSIZE_T_CLEAN
 #include <Python.h>
 
-#include "smpc.h"
+#include "smpc_governor.h"
 
-enum { SETTINGS, BLOCKS, ROWS, COEFFICIENTS, STATES, INPUTS, OUTPUTS, BUFFERS };
+#define MAX_BUFFERS 12
+#define ANY_LENGTH 0
 
-static int holds(const Py_buffer *buffer, Py_ssize_t count, size_t size)
+/* What a function expects of a buffer. */
+typedef struct {
+    size_t size;
+    enum { TABLE, READ, WRITTEN } use;
+} expectation;
+
+typedef void (*run_function)(void *const *buffers);
+
+#define DESIGN_BUFFERS \
+    {sizeof(smpc_settings), TABLE}, {ANY_LENGTH, TABLE}, {ANY_LENGTH, TABLE}, {ANY_LENGTH, TABLE}
+#define COUNT(array) ((Py_ssize_t)(sizeof(array) / sizeof *(array)))
+
+static PyObject *for_each_run(PyObject *arguments, const expectation *expected, Py_ssize_t count,
+                              run_function run)
 {
-    return buffer->len == count * (Py_ssize_t)size;
+    Py_buffer views[MAX_BUFFERS];
+    void *buffers[MAX_BUFFERS];
+    Py_ssize_t held = 0, runs = 0;
+    int matches = PyTuple_GET_SIZE(arguments) == count;
+
+    while (matches && held < count &&
+           PyObject_GetBuffer(PyTuple_GET_ITEM(arguments, held), &views[held],
+                              expected[held].use == WRITTEN ? PyBUF_WRITABLE : PyBUF_SIMPLE) == 0) {
+        ++held;
+    }
+    if (held == count) {
+        runs = views[count - 1].len / (Py_ssize_t)expected[count - 1].size;
+        for (Py_ssize_t i = 0; i < count; ++i) {
+            const Py_ssize_t length =
+                (Py_ssize_t)expected[i].size * (expected[i].use == TABLE ? 1 : runs);
+
+            matches &= expected[i].size == ANY_LENGTH || views[i].len == length;
+        }
+    }
+    for (Py_ssize_t index = 0; matches && index < runs; ++index) {
+        for (Py_ssize_t i = 0; i < count; ++i) {
+            const size_t stride = expected[i].use == TABLE ? 0 : expected[i].size;
+
+            buffers[i] = (char *)views[i].buf + (size_t)index * stride;
+        }
+        run(buffers);
+    }
+    while (held > 0) {
+        PyBuffer_Release(&views[--held]);
+    }
+    if (!matches) {
+        PyErr_SetString(PyExc_ValueError, "the buffers do not match the flight core's structs");
+    }
+    return PyErr_Occurred() ? NULL : Py_NewRef(Py_None);
 }
 
-static PyObject *step(PyObject *module, PyObject *arguments)
+static smpc_design design_in(void *const *b)
 {
-    Py_buffer b[BUFFERS];
-    Py_ssize_t runs, i;
-    int consistent;
+    return (smpc_design){b[0], b[1], b[2], b[3]};
+}
 
-    (void)module;
-    if (!PyArg_ParseTuple(arguments, "y*y*y*y*w*y*w*", &b[SETTINGS], &b[BLOCKS], &b[ROWS],
-                          &b[COEFFICIENTS], &b[STATES], &b[INPUTS], &b[OUTPUTS])) {
-        return NULL;
-    }
-    const smpc_design design = {b[SETTINGS].buf, b[BLOCKS].buf, b[ROWS].buf, b[COEFFICIENTS].buf};
-    runs = b[STATES].len / (Py_ssize_t)sizeof(smpc_state);
-    consistent = holds(&b[SETTINGS], 1, sizeof(smpc_settings)) &&
-                 holds(&b[BLOCKS], design.settings->block_count, sizeof(smpc_block)) &&
-                 holds(&b[STATES], runs, sizeof(smpc_state)) &&
-                 holds(&b[INPUTS], runs, sizeof(smpc_input)) &&
-                 holds(&b[OUTPUTS], runs, sizeof(smpc_output));
-    for (i = 0; consistent && i < runs; ++i) {
-        smpc_step(&design, (smpc_state *)b[STATES].buf + i, (const smpc_input *)b[INPUTS].buf + i,
-                  (smpc_output *)b[OUTPUTS].buf + i);
-    }
-    for (i = 0; i < BUFFERS; ++i) {
-        PyBuffer_Release(&b[i]);
-    }
-    if (!consistent) {
-        PyErr_SetString(PyExc_ValueError, "the buffers do not match the flight core's structs");
-        return NULL;
-    }
-    Py_RETURN_NONE;
+static void run_step(void *const *b)
+{
+    const smpc_design design = design_in(b);
+
+    smpc_step(&design, b[4], b[5], b[6]);
+}
+
+static PyObject *step(PyObject *Py_UNUSED(module), PyObject *arguments)
+{
+    static const expectation expected[] = {DESIGN_BUFFERS,
+                                           {sizeof(smpc_state), WRITTEN},
+                                           {sizeof(smpc_input), READ},
+                                           {sizeof(smpc_output), WRITTEN}};
+
+    return for_each_run(arguments, expected, COUNT(expected), run_step);
+}
+
+static void run_govern(void *const *b)
+{
+    smpc_govern(b[0], b[1], b[2], *(const uint32_t *)b[3], b[4]);
+}
+
+static PyObject *govern(PyObject *Py_UNUSED(module), PyObject *arguments)
+{
+    static const expectation expected[] = {{sizeof(smpc_governor), TABLE},
+                                           {sizeof(smpc_plan), WRITTEN},
+                                           {sizeof(smpc_input), READ},
+                                           {sizeof(uint32_t), READ},
+                                           {sizeof(smpc_reference), WRITTEN}};
+
+    return for_each_run(arguments, expected, COUNT(expected), run_govern);
+}
+
+static void run_fly(void *const *b)
+{
+    const smpc_design design = design_in(b);
+
+    smpc_fly(&design, b[4], b[5], b[6], b[7], b[8]);
+}
+
+static PyObject *fly(PyObject *Py_UNUSED(module), PyObject *arguments)
+{
+    static const expectation expected[] = {DESIGN_BUFFERS,
+                                           {sizeof(smpc_governor), TABLE},
+                                           {sizeof(smpc_state), WRITTEN},
+                                           {sizeof(smpc_plan), WRITTEN},
+                                           {sizeof(smpc_input), READ},
+                                           {sizeof(smpc_output), WRITTEN}};
+
+    return for_each_run(arguments, expected, COUNT(expected), run_fly);
 }
 
 static PyMethodDef methods[] = {
-    {"step", step, METH_VARARGS,
-     "step(settings, blocks, rows, coefficients, states, inputs, outputs): one step of each run"},
+    {"step", step, METH_VARARGS, "step(*design, states, inputs, outputs)"},
+    {"govern", govern, METH_VARARGS, "govern(governor, plans, inputs, failed_wheels, references)"},
+    {"fly", fly, METH_VARARGS, "fly(*design, governor, states, plans, inputs, outputs)"},
     {NULL, NULL, 0, NULL},
 };
 

@@ -1,6 +1,7 @@
-"""The structs and constants of c/smpc.h and c/smpc_io.h, which say what each field means."""
+"""The structs and constants of the headers in c/, which say what each field means."""
 
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,9 @@ RANGE = ONE - (1 << 20)
 MAX_WHEELS = 8
 MAX_MOVES = 4
 MAX_ROWS = 1024
+MAX_VARIABLES = 32
+MAX_FACES = 28
+MAX_HORIZON = 50
 PARAMETERS = 40
 IMPULSE_ONE = 1 << 16
 FORMULATIONS = ("paper", "flight")
@@ -40,6 +44,10 @@ def _words(*names: str) -> list[tuple[str, str]]:
     return [(name, "<i4") for name in names]
 
 
+def _vectors(*names: str) -> list[tuple[str, str, int]]:
+    return [(name, "<i4", 3) for name in names]
+
+
 INPUT = np.dtype(
     [
         ("attitude", "<i4", 4),
@@ -56,6 +64,7 @@ OUTPUT = np.dtype(
         ("status", "<u4"),
         ("failed_wheels", "<u4"),
         *_words("iterations", "residual"),
+        ("governor_status", "<u4"),
     ]
 )
 STATE = np.dtype(
@@ -109,3 +118,62 @@ def settings_dtype(wheels: int) -> np.dtype[np.void]:
 
 
 SETTINGS = settings_dtype(MAX_WHEELS)
+
+ZONE = np.dtype([("walled", "<u4"), *_vectors("lower", "upper", "margin")])
+SLEW_WHEEL = np.dtype(
+    [
+        *_vectors("axis"),
+        *_words("torque", "momentum", "speed_limit"),
+        ("margin_to_torque", GAIN),
+        *_vectors("stiffness"),
+    ]
+)
+SHARES = np.dtype(
+    _words("torque", "momentum", "full", "braking", "gyroscopic", "mean_load", "inertia", "creep")
+    + _words("least_authority")
+)
+_SLEW_GAINS = (
+    *("period_turn", "period_gain", "lead_turn", "response_gain", "angle_to_rate"),
+    *("rate_to_acceleration", "root_to_speed", "speed_to_root", "damping", "gyroscopic"),
+    *("torque_to_cross", "ramp"),
+)
+
+
+def governor_dtype(wheels: int, faces: int) -> np.dtype[np.void]:
+    """With no wheels, it is that of the paper's formulation alone."""
+    slew: list[Any] = [
+        *_words("wheel_count", "face_count"),
+        ("share", SHARES),
+        *_vectors("max_rate"),
+        *_words("top_speed", "approach", "horizon_pace", "full_effort"),
+        *_words("arrival_angle", "arrival_rate"),
+        *((name, GAIN) for name in _SLEW_GAINS),
+        ("free_inertia", "<i4", (3, 3)),
+        ("inertia", "<i4", (3, 3)),
+        ("controllable", "<u4", 8),
+        ("wheel", SLEW_WHEEL, (wheels,)),
+        ("face", [*_vectors("normal"), ("share", "<i4", (wheels,))], (faces,)),
+    ]
+    shared = [*_words("formulation", "horizon", "integral_gain", "integral_band"), ("zone", ZONE)]
+    return np.dtype([*shared, ("slew", slew)] if wheels else shared)
+
+
+GOVERNOR = governor_dtype(MAX_WHEELS, MAX_FACES)
+MOTION = np.dtype([("attitude", "<i4", 4), *_vectors("rate", "acceleration")])
+PLAN = np.dtype(
+    [
+        *_words("is_under_way"),
+        ("now", MOTION),
+        *_vectors("error", "offset", "carry"),
+        *_words("derating"),
+        ("failed_wheels", "<u4"),
+    ]
+)
+REFERENCE = np.dtype(
+    [
+        ("attitude", "<i4", 4),
+        *_vectors("rate"),
+        ("status", "<u4"),
+        ("acceleration", "<i4", (MAX_HORIZON, 3)),
+    ]
+)

@@ -1,11 +1,9 @@
-"""The controller's status flags."""
+"""The status flags of c/smpc_io.h, which says what each means."""
 
 from enum import IntFlag
 
 
 class Status(IntFlag):
-    """The flags of c/smpc_io.h, then those that only the host raises."""
-
     SATURATED = 0x001
     WHEELS_FULL = 0x002
     WHEEL_OVERSPEED = 0x004
@@ -16,7 +14,16 @@ class Status(IntFlag):
     RANGE_CLAMPED = 0x080
     WHEEL_FAILED = 0x100
     UNDERACTUATED = 0x200
-    INVALID_INPUT = 0x10000  # not finite; the torque is zero
+    INVALID_INPUT = 0x10000
+
+
+class GovernorStatus(IntFlag):
+    TARGET_OUTSIDE_ZONE = 0x01
+    OUTSIDE_ZONE = 0x02
+    MOMENTUM_FULL = 0x04
+    REPLANNED = 0x08
+    TUMBLING = 0x10
+    TARGET_TOO_FAST = 0x20
 
 
 def flag_names(flags: IntFlag) -> list[str]:

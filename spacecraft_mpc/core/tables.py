@@ -1,4 +1,7 @@
-"""A controller as the core sees it: tables of integers, and the call that steps them."""
+"""Governor and controller as the core sees them: tables of integers, and the calls that step them.
+
+Each call steps every run once. It updates their states in place, and returns their outputs.
+"""
 
 import zlib
 from dataclasses import dataclass
@@ -6,9 +9,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..model.vectors import Array
 from . import layout
+from .scales import Scales
 
 try:
     from . import _core
@@ -22,42 +26,77 @@ SOURCE_DIR = Path(__file__).parent / "c"
 
 
 @dataclass(frozen=True, eq=False)
-class Tables:
-    """An `smpc_design`. Each array has the dtype of its struct in `layout`."""
-
-    settings: NDArray[Any]
-    blocks: NDArray[Any]
-    rows: NDArray[Any]
-    coefficients: NDArray[np.int32]
+class GovernorTables:
+    settings: Array  # an `smpc_governor`
+    scales: Scales
 
     @property
-    def parts(self) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any], NDArray[Any]]:
-        return self.settings, self.blocks, self.rows, self.coefficients
+    def horizon(self) -> int:
+        return int(self.settings["horizon"])
 
     @property
-    def trimmed_settings(self) -> NDArray[Any]:
+    def trimmed(self) -> Array:
         """The settings as an export has them, with room for its own wheels alone."""
-        trimmed = np.zeros((), layout.settings_dtype(int(self.settings["wheel_count"])))
-        for name in trimmed.dtype.names or ():
-            trimmed[name] = self.settings[name][tuple(map(slice, trimmed[name].shape))]
-        return trimmed
-
-    @property
-    def flash_bytes(self) -> int:
-        return sum(part.nbytes for part in (self.trimmed_settings, *self.parts[1:]))
+        slew = self.settings["slew"]
+        sizes = int(slew["wheel_count"]), int(slew["face_count"])
+        return _trim(self.settings, layout.governor_dtype(*sizes))
 
     @property
     def checksum(self) -> int:
+        return zlib.crc32(self.settings.tobytes())
+
+    def govern(self, plans: Array, inputs: Array, failed_wheels: Array) -> Array:
+        references = np.empty(len(plans), layout.REFERENCE)
+        _core.govern(self.settings, plans, inputs, failed_wheels.astype(np.uint32), references)
+        return references
+
+
+@dataclass(frozen=True, eq=False)
+class Tables:
+    """An `smpc_design`, and its governor. Each array has the dtype of its struct in `layout`."""
+
+    settings: Array
+    blocks: Array
+    rows: Array
+    coefficients: Array
+    governor: GovernorTables
+    residual_unit: float  # torque limits for one count of the solver
+
+    @property
+    def scales(self) -> Scales:
+        return self.governor.scales
+
+    @property
+    def parts(self) -> tuple[Array, ...]:
+        return self.settings, self.blocks, self.rows, self.coefficients
+
+    @property
+    def trimmed_settings(self) -> Array:
+        """The settings as an export has them, with room for its own wheels alone."""
+        return _trim(self.settings, layout.settings_dtype(int(self.settings["wheel_count"])))
+
+    @property
+    def flash_bytes(self) -> int:
+        parts = (self.trimmed_settings, *self.parts[1:], self.governor.trimmed)
+        return sum(part.nbytes for part in parts)
+
+    @property
+    def checksum(self) -> int:
+        """Of the controller's tables alone."""
         return zlib.crc32(b"".join(part.tobytes() for part in self.parts))
+
+    @property
+    def uses_gpd(self) -> bool:
+        return layout.SOLVERS[self.settings["solver"]] == "gpd"
 
     @property
     def warm_rows(self) -> int:
         """How many multipliers the state must hold."""
-        if layout.SOLVERS[self.settings["solver"]] != "gpd":
+        if not self.uses_gpd:
             return 1
         return int(np.bincount(self.blocks["failed_wheels"], self.blocks["row_count"]).max())
 
-    def block(self, index: int) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any], NDArray[Any]]:
+    def block(self, index: int) -> tuple[Array, Array, Array, Array]:
         """A block's rows, parameter slots, offsets and normals."""
         block = self.blocks[index]
         count, width = int(block["row_count"]), int(block["parameter_count"])
@@ -72,8 +111,20 @@ class Tables:
         """The size of `smpc_state` in an export."""
         return layout.STATE.itemsize - 4 * (layout.MAX_ROWS - self.warm_rows)
 
-    def step(self, states: NDArray[Any], inputs: NDArray[Any]) -> NDArray[Any]:
-        """Step every run: its `STATE` is updated in place, and its `OUTPUT` returned."""
+    def step(self, states: Array, inputs: Array) -> Array:
         outputs = np.empty(len(states), layout.OUTPUT)
         _core.step(*self.parts, states, inputs, outputs)
         return outputs
+
+    def fly(self, states: Array, plans: Array, inputs: Array) -> Array:
+        outputs = np.empty(len(states), layout.OUTPUT)
+        _core.fly(*self.parts, self.governor.settings, states, plans, inputs, outputs)
+        return outputs
+
+
+def _trim(struct: Array, dtype: Any) -> Array:
+    trimmed = np.zeros(struct.shape, dtype)
+    for name in dtype.names:
+        kept = struct[name][(..., *map(slice, dtype[name].shape))]
+        trimmed[name] = _trim(kept, dtype[name].base) if dtype[name].base.names else kept
+    return trimmed

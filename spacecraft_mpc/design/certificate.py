@@ -17,6 +17,7 @@ from ..model.vectors import Array
 from .design import Design
 from .presolve import Block
 from .quantise import counts_per_limit
+from .work import Work, bound_work
 
 _MAX_ENUMERATED_ROWS = 12
 _RATIO_LIMIT = 2.0**11
@@ -57,8 +58,7 @@ class Certificate:
     ranges: list[Range]
     free_rounding: float  # bound on torque error while no row binds, in torque limits
     bound_rounding: float | None  # the same while only torque rows bind; None for GPD
-    max_iterations: int  # in a step
-    max_products: int
+    work: Work
     fraction_bits: int
 
     @property
@@ -80,19 +80,13 @@ class Certificate:
 def certify(design: Design, tables: Tables) -> Certificate:
     scale = counts_per_limit(design)
     rounding = [_rounding(design, tables, index, scale) for index in range(len(design.blocks))]
-    iterations, products = _work(tables)
     return Certificate(
         ranges=_ranges(design, tables, scale),
         free_rounding=max(free for free, _ in rounding),
-        bound_rounding=None if _is_gpd(tables) else max(bound for _, bound in rounding),
-        max_iterations=iterations,
-        max_products=products,
+        bound_rounding=None if tables.uses_gpd else max(bound for _, bound in rounding),
+        work=bound_work(tables),
         fraction_bits=design.scenario["controller.fraction_bits"],
     )
-
-
-def _is_gpd(tables: Tables) -> bool:
-    return layout.SOLVERS[tables.settings["solver"]] == "gpd"
 
 
 def _ranges(design: Design, tables: Tables, scale: float) -> list[Range]:
@@ -116,7 +110,8 @@ def _ranges(design: Design, tables: Tables, scale: float) -> list[Range]:
         momentum = float(np.abs(parts.astype(float)).sum(axis=1).max())
         ranges.append(Range("a quaternion or cross product", 4.0 * ONE * ONE, 2.0**63, 60))
         ranges.append(Range("angular momentum", momentum, ONE, 30))
-    if _is_gpd(tables):
+        ranges += _governor_ranges(tables.governor.settings["slew"])
+    if tables.uses_gpd:
         return [*ranges, Range("multipliers", layout.RANGE, layout.RANGE, bits, Basis.CLAMPED)]
     multipliers = int(tables.settings["max_iterations"]) * _MULTIPLIER_STEP
     return [
@@ -124,6 +119,19 @@ def _ranges(design: Design, tables: Tables, scale: float) -> list[Range]:
         Range("entries of the QR factors", 1.001 * ONE, 2.0**31, 30),
         Range("multipliers", multipliers, 2.0**63, bits),
         Range("ratios between multipliers", _RATIO_LIMIT, _RATIO_LIMIT, 0, Basis.CLAMPED),
+    ]
+
+
+def _governor_ranges(slew: Array) -> list[Range]:
+    """The sums that the governor does not saturate. An input's length is at most the root of 3."""
+    wheels, longest = slew["wheel"], math.sqrt(3.0)
+    stretch = {name: np.linalg.norm(slew[name], 2) for name in ("free_inertia", "inertia")}
+    torque = max(longest * stretch["free_inertia"], wheels["torque"].sum())
+    momentum = longest * stretch["inertia"] + 2.0 * wheels["momentum"].sum()
+    effort = longest * np.linalg.norm(wheels["stiffness"], axis=1).max()
+    return [
+        Range(f"the governor's {name}", float(bound), ONE, 30)
+        for name, bound in (("torques", torque), ("momenta", momentum), ("efforts", effort))
     ]
 
 
@@ -169,24 +177,3 @@ def _sensitivity(outputs: Array, normals: Array, shifts: Array) -> Array | float
     active_sets = np.array(list(product((0.0, 1.0), repeat=len(normals))))
     responses = outputs @ np.linalg.pinv(active_sets[..., None] * normals)
     return (np.abs(responses) @ shifts).max(axis=0)
-
-
-def _work(tables: Tables) -> tuple[int, int]:
-    """The most iterations, and 32 x 32 bit products, that any step can take."""
-    blocks = tables.blocks
-    n, m = blocks["variable_count"].astype(int), blocks["row_count"].astype(int)
-    solves = 1 + (blocks["hard_row_count"] < m)
-    iterations = solves * int(tables.settings["max_iterations"])
-    if _is_gpd(tables):
-        each = 2 * m * n + 5 * m + 1
-    else:
-        factorisation = 2 * n * n + 4 * n + 14
-        each = m * n + (n + 1) * factorisation + n * n + 22 * n + 3 * n + 8
-    wheels, moves = (int(tables.settings[name]) for name in ("wheel_count", "move_count"))
-    around = 53 + 18 * moves + 13 * wheels
-    products = iterations * each + m * (blocks["parameter_count"] + 4 + 3 * n)
-    # Only the blocks of one failure run in a step.
-    return (
-        int(np.bincount(blocks["failed_wheels"], iterations).max()),
-        int(np.bincount(blocks["failed_wheels"], products).max()) + around,
-    )

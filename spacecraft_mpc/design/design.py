@@ -32,6 +32,18 @@ class Design:
         return max(block.largest_solution for block in self.blocks)
 
     @property
+    def is_safe_when_stopped(self) -> bool:
+        """Whether the first move's window holds every limit, however far the solver got."""
+        has_rows = self.limits.coupled or self.scenario["constraints.max_rate"]
+        return self.tuning is not None and not has_rows
+
+    @property
+    def ample_iterations(self) -> int:
+        """As many as the active-set solver could plausibly need."""
+        variables = max(block.normals.shape[1] for block in self.blocks)
+        return min(4 * variables + max(len(block.rows) for block in self.blocks), 1000)
+
+    @property
     def solver_range(self) -> int:
         """The largest integer that the solver lets its solution reach."""
         gpd = self.scenario["controller.solver"] == "gpd"

@@ -16,17 +16,11 @@ from ..model.spacecraft import usable
 from ..model.vectors import Array
 from ..scenario import Scenario
 from .qp import ParametricQp, QpBuilder
-from .tuning import Tuning
+from .tuning import Tuning, move_lengths
 from .wheel_limits import WheelLimits
 
 _RATE_CAUTION = 1.5
 _RATE_SHARE = 0.99  # of the body rate limit; the rest absorbs torque that the model lacks
-
-
-def move_lengths(scenario: Scenario) -> list[int]:
-    """How many periods each move lasts."""
-    moves = scenario["controller.control_horizon"]
-    return [1] * (moves - 1) + [scenario["controller.horizon"] - moves + 1]
 
 
 def formulate(

@@ -4,11 +4,10 @@ import numpy as np
 from scipy.linalg import solve_discrete_are
 
 from ..core.layout import RowKind, Slot
+from ..core.scales import ANGLE_RANGE
 from ..model.vectors import Array
 from ..scenario import Scenario
 from .qp import ParametricQp, QpBuilder
-
-ANGLE_RANGE = np.pi
 
 
 def reduced_model(scenario: Scenario) -> tuple[Array, Array]:

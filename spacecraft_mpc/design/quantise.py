@@ -4,13 +4,15 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..core import layout
 from ..core.layout import ONE, RowKind
+from ..core.scales import to_q30
 from ..core.tables import Tables
 from ..model.vectors import Array
 from .design import Design
+from .governor import design_governor
+from .integers import controllable_masks, to_gain
 from .presolve import Block
 from .tuning import Tuning
 
@@ -44,24 +46,13 @@ def quantise(design: Design) -> Tables:
         cause = f"the QP has more than the limit of {layout.MAX_ROWS} rows; shorten the horizon"
         raise design.scenario.error("controller.horizon", cause)
     pool = np.concatenate(coefficients).astype(np.int32)
-    return Tables(_settings(design, scale), blocks, np.concatenate(rows), pool)
+    governor = design_governor(design.scenario)
+    return Tables(_settings(design, scale), blocks, np.concatenate(rows), pool, governor, 1 / scale)
 
 
 def counts_per_limit(design: Design) -> float:
     """The integer that stands for one torque limit in the solver."""
     return float(2.0 ** design.scenario["controller.fraction_bits"] / design.solver_unit)
-
-
-def to_q30(fractions: ArrayLike) -> Array:
-    """Beyond full scale, values stay just beyond it, for the core to clamp and flag."""
-    return np.rint(np.clip(fractions, -1.5, 1.5) * ONE).astype(np.int32)
-
-
-def to_gain(factor: float) -> tuple[int, int]:
-    """An `smpc_gain`. Factors beyond 2^30 saturate any input but zero, as 2^30 does."""
-    factor = min(factor, 2.0**30)
-    exponent = max(math.frexp(factor)[1] - 1, 0)
-    return int(factor * 2.0 ** (30 - exponent)), exponent
 
 
 def _rows(design: Design, block: Block, scale: float) -> tuple[Array, Array]:
@@ -104,7 +95,9 @@ def _settings(design: Design, scale: float) -> Array:
         iterations = 2000
     else:
         settings["tolerance"] = 2 + variables  # what rounding can leave of a row that is met
-        iterations = 4 * variables + max(len(block.rows) for block in design.blocks)
+        # Where the clamp alone keeps a torque safe, one iteration a variable can fill every
+        # place in the active set. More would only refine the answer to a rare, extreme input.
+        iterations = variables if design.is_safe_when_stopped else design.ample_iterations
     settings["max_iterations"] = scenario["controller.max_iterations"] or min(iterations, 1000)
 
     _set_wheels(settings["wheel"], design)
@@ -149,5 +142,4 @@ def _set_tracking(settings: Any, design: Design, tuning: Tuning) -> None:
     settings["gyroscopic_gain"] = to_gain(
         2.0 * tuning.rate_range * momentum_range / tuning.gyroscopic_range
     )
-    for failed in filter(craft.can_control, range(1 << craft.wheel_count)):
-        settings["controllable"][failed // 32] |= np.uint32(1 << failed % 32)
+    settings["controllable"] = controllable_masks(craft)

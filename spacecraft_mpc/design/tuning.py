@@ -6,6 +6,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from ..core.layout import Slot
+from ..core.scales import ANGLE_RANGE, Scales
 from ..model.envelope import Envelope
 from ..model.vectors import Array
 from ..scenario import Scenario
@@ -62,6 +63,22 @@ def tune(scenario: Scenario) -> Tuning:
     )
 
 
+def move_lengths(scenario: Scenario) -> list[int]:
+    """How many periods each move lasts."""
+    moves = scenario["controller.control_horizon"]
+    return [1] * (moves - 1) + [scenario["controller.horizon"] - moves + 1]
+
+
+def full_scales(scenario: Scenario) -> Scales:
+    craft = scenario.spacecraft
+    wheels = tuple(craft.max_torque.tolist()), tuple((2.0 * craft.max_speed).tolist())
+    if scenario["controller.formulation"] == "paper":
+        return Scales(*wheels)
+    tuning = tune(scenario)
+    ranges = float(tuning.rate_range), tuning.acceleration_range
+    return Scales(*wheels, *ranges, tuple(move_lengths(scenario)))
+
+
 def integral_gain(scenario: Scenario) -> float:
     """The scenario's gain, or a share of the closed loop's bandwidth."""
     if scenario["governor.integral_gain"] is not None:
@@ -112,7 +129,7 @@ def _slowest_paper_pole(scenario: Scenario) -> float:
     craft = scenario.spacecraft
     change = -np.linalg.solve(qp.hessian, qp.gradient)[:3]
     signals = (
-        (Slot.ANGLE, paper.ANGLE_RANGE),
+        (Slot.ANGLE, ANGLE_RANGE),
         (Slot.WHEEL_SPEED, 2.0 * craft.max_speed),
         (Slot.LAST_TORQUE, craft.max_torque),
     )

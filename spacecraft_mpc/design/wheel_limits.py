@@ -10,7 +10,7 @@ from . import paper
 from .tuning import ramp_steps
 
 _NOISE_SIGMAS = 10.0
-_MAX_CLEARANCE = 0.01  # of the speed limit
+MAX_CLEARANCE = 0.01  # of the speed limit
 _UNDECLARED_DRAG = 0.04  # of the torque limit
 
 
@@ -48,7 +48,7 @@ def wheel_limits(scenario: Scenario) -> WheelLimits:
     speed_step = np.diag(steps)
     coupling = steps.sum(axis=1) - speed_step  # what the other wheels can add, through the body
     # The window keeps clear of that if it is small. If not, the QP's rows model it exactly.
-    coupled = bool(np.any(coupling > _MAX_CLEARANCE * craft.max_speed))
+    coupled = bool(np.any(coupling > MAX_CLEARANCE * craft.max_speed))
     speed = craft.max_speed - coupling * (not coupled)
     # Spending 1/K of the margin a step needs no faster change than the rate limit allows, and
     # does not overshoot under a delay of K/4.

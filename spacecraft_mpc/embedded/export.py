@@ -4,41 +4,39 @@ import hashlib
 import json
 import re
 from dataclasses import dataclass
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from ..core import layout
 from ..core.tables import SOURCE_DIR, Tables
 from ..design.certificate import certify
-from ..design.design import Design, design_controller
-from ..design.quantise import counts_per_limit, quantise
+from ..design.design import design_controller
+from ..design.quantise import quantise
 from ..errors import InputError
-from ..flight.controller import Controller
-from ..flight.fixed_point import FixedPointArithmetic
-from ..flight.scaling import full_scales
-from ..model.vectors import Array
 from ..scenario import Scenario
-from ..simulation.loop import Loop
 from ..version import __version__
 from .boards import require_fixed_point
 from .initialisers import initialiser
+from .vectors import record_vectors, with_a_slew
 
 _FIRMWARE_DIR = Path(__file__).parent / "firmware"
 _MANIFEST = "export.json"
-_MANIFEST_FORMAT = 1
-_FLOWN_VECTORS, _RANDOM_VECTORS = 48, 16
+_MANIFEST_FORMAT = 2
 _NAME = re.compile(r"(?!smpc)[a-z][a-z0-9_]{0,47}", re.IGNORECASE | re.ASCII)
-_OPTIONAL_SOURCES = {
-    "smpc_active_set.c": "active_set",
-    "smpc_gpd.c": "gpd",
-    "smpc_flight.h": "flight",
-    "smpc_monitor.c": "flight",
-    "smpc_track.c": "flight",
+_PROTOTYPE = re.compile(r"^(?!SMPC_INLINE|typedef)\w+ smpc_(\w+)\(", re.MULTILINE)
+_PARTS = {
+    "active_set": ("active_set.c",),
+    "gpd": ("gpd.c",),
+    "paper": ("govern_paper.c",),
+    "flight": (
+        *("flight.h", "monitor.c", "track.c", "rotation.c", "vector.c"),
+        *("slew.h", "slew.c", "envelope.c", "govern_flight.c"),
+    ),
+    "zone": ("zone.c",),
 }
+"""The sources that only some designs need."""
 
 
 @dataclass(frozen=True)
@@ -48,50 +46,52 @@ class Export:
 
 
 def export(
-    scenario: Scenario, folder: Path, name: str | None = None, overwrite: bool = False
+    scenario: Scenario,
+    folder: Path,
+    name: str | None = None,
+    overwrite: bool = False,
+    tables: Tables | None = None,
 ) -> Export:
-    """Write the library into `folder`. Its functions are `<name>_init` and `<name>_step`."""
+    """Write the library into `folder`, with the scenario's own tables unless others are given."""
     require_fixed_point(scenario)
-    design = design_controller(scenario)
-    tables = quantise(design)
-    if (certificate := certify(design, tables)).overflows:
-        raise InputError(f"{scenario.source}: {certificate.remedy}")
+    if tables is None:
+        design = design_controller(scenario)
+        tables = quantise(design)
+        if (certificate := certify(design, tables)).overflows:
+            raise InputError(f"{scenario.source}: {certificate.remedy}")
     if name is None:
         name = re.sub(r"[^a-z0-9]+", "_", scenario.name.lower()).strip("_")[:32] + "_mpc"
         name = name if _NAME.fullmatch(name) else f"attitude_{name.lstrip('_')}"
     if not _NAME.fullmatch(name):
         raise InputError(f"--name {name!r}: must be a short C identifier that does not begin smpc")
-    _write(folder, render(design, tables, name), overwrite)
+    _write(folder, render(scenario, tables, name), overwrite)
     return Export(name, tables)
 
 
-def render(design: Design, tables: Tables, name: str) -> dict[str, str]:
+def render(scenario: Scenario, tables: Tables, name: str) -> dict[str, str]:
     """Every file of an export, by its relative path."""
-    scenario = design.scenario
-    parts = (scenario["controller.formulation"], scenario["controller.solver"])
-    files = {
-        path.name: path.read_text()
-        for path in SOURCE_DIR.glob("smpc*.[ch]")
-        if _OPTIONAL_SOURCES.get(path.name, parts[0]) in parts
-    }
+    flight = not tables.scales.takes_angles
+    parts = ["flight" if flight else "paper", "gpd" if tables.uses_gpd else "active_set"]
+    parts += ["zone"] * bool(flight and tables.governor.settings["zone"]["walled"])
+    unused = {f"smpc_{file}" for part in _PARTS.keys() - parts for file in _PARTS[part]}
+    paths = sorted(SOURCE_DIR.glob("smpc*.[ch]"))
+    files = {path.name: path.read_text() for path in paths if path.name not in unused}
+    headers = "".join(text for path, text in files.items() if path.endswith(".h"))
     for path in filter(Path.is_file, _FIRMWARE_DIR.rglob("*")):
         files[f"firmware/{path.relative_to(_FIRMWARE_DIR)}"] = path.read_text()
 
-    inputs, outputs = _record_vectors(scenario, tables)
     context = {
         "name": name,
         "NAME": name.upper(),
         "version": __version__,
-        "period": scenario.period,
-        "flight": design.tuning is not None,
+        "scenario": scenario,
+        "slew": with_a_slew(scenario),
+        "compliance": np.linalg.inv(scenario.spacecraft.free_inertia),
+        "flight": flight,
         "parts": parts,
-        "horizon": scenario["controller.horizon"],
-        "moves": scenario["controller.control_horizon"],
-        "scales": full_scales(design),
-        "residual_unit": 1.0 / counts_per_limit(design),
+        "symbols": [*_PROTOTYPE.findall(headers), "exported_design", "exported_governor"],
         "tables": tables,
-        "inputs": inputs,
-        "outputs": outputs,
+        "vectors": record_vectors(scenario, tables),
     }
     templates = Environment(
         loader=PackageLoader(__package__ or ""),
@@ -110,37 +110,6 @@ def render(design: Design, tables: Tables, name: str) -> dict[str, str]:
     ):
         files[output] = templates.get_template(f"{template}.in").render(context)
     return files | {"scenario.yaml": scenario.to_yaml()}
-
-
-class _Tap(FixedPointArithmetic):
-    def __init__(self, design: Design, runs: int) -> None:
-        super().__init__(design, runs)
-        self.inputs: list[Array] = []
-
-    def execute(self, inputs: Array) -> Array:
-        self.inputs.append(inputs)
-        return super().execute(inputs)
-
-
-def flown_inputs(scenario: Scenario, steps: int) -> Array:
-    """The core's inputs over the first steps of the scenario's flight."""
-    controller = Controller(scenario, arithmetic=_Tap)
-    for _ in islice(Loop([scenario], controller), steps):
-        pass
-    assert isinstance(controller.arithmetic, _Tap)
-    return np.concatenate(controller.arithmetic.inputs)
-
-
-def _record_vectors(scenario: Scenario, tables: Tables) -> tuple[Array, Array]:
-    """The start of the flight, then random inputs up to full scale, which reach the other paths."""
-    shape = (_RANDOM_VECTORS, layout.INPUT.itemsize // 4)
-    words = np.random.default_rng(0).integers(-layout.ONE, layout.ONE, shape, dtype=np.int32)
-    words >>= np.arange(_RANDOM_VECTORS, dtype=np.int32)[::-1, None]
-    inputs = np.concatenate(
-        [flown_inputs(scenario, _FLOWN_VECTORS), words.view(layout.INPUT)[:, 0]]
-    )
-    state = np.zeros(1, layout.STATE)
-    return inputs, np.concatenate([tables.step(state, one) for one in inputs[:, None]])
 
 
 def _write(folder: Path, files: dict[str, str], overwrite: bool) -> None:

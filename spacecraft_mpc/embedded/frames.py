@@ -7,7 +7,7 @@ from enum import IntEnum
 
 from cobs import cobs
 
-PROTOCOL_VERSION = 1
+PROTOCOL_VERSION = 2
 _HEADER = struct.Struct("<HHI")
 _CRC = struct.Struct("<I")
 
@@ -16,6 +16,7 @@ class Kind(IntEnum):
     HELLO = 0x01
     RESTORE = 0x02
     STEP = 0x03
+    FLY = 0x04
     IDENTITY = 0x81
     RESTORED = 0x82
     RESULT = 0x83

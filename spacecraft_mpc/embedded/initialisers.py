@@ -14,7 +14,7 @@ def initialiser(value: Any) -> str:
     value = np.asarray(value)
     names = None if value.ndim else value.dtype.names
     if not value.ndim and not names:
-        return f"0x{int(value):x}u" if value.dtype == np.uint32 else str(int(value))
+        return f"0x{int(value):x}u" if value.dtype == np.uint32 else repr(value.item())
     members = [initialiser(member) for member in ([value[n] for n in names] if names else value)]
     line = ", ".join(members)
     if len(line) <= _WIDTH and "\n" not in line:

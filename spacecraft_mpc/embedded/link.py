@@ -6,9 +6,14 @@ import time
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from ..core import layout
+from ..core.tables import Tables
 from ..errors import FlightError, InputError
+from ..model.vectors import Array
 from .frames import PROTOCOL_VERSION, Frame, Kind, decode_frame
+from .payloads import PAYLOADS
 
 _HANDSHAKE_TIME = 10.0  # s; some boards reboot when their port is opened
 _LONGEST_ATTEMPT = 0.25  # s, beyond the time on the wire
@@ -29,62 +34,66 @@ class LinkCounts:
 class Link:
     """`port` is an open pyserial port. An exchange gives up after `patience` seconds."""
 
-    def __init__(self, port: Any, checksum: int, patience: float) -> None:
+    def __init__(self, port: Any, patience: float) -> None:
         self._port, self._patience = port, patience
-        self._checksum = struct.pack("<I", checksum)
         self._sequence = random.SystemRandom().getrandbits(32)  # unlike any earlier connection's
         self._received = bytearray()
         self._in_step = False
         self._refused_by_board = 0
         self.counts = LinkCounts()
         self.ticks = 0  # of the board's timer, in the last step
+        self.version = PROTOCOL_VERSION
         try:
-            self._check_identity(
-                self._exchange(Kind.HELLO, b"", time.monotonic() + _HANDSHAKE_TIME)
-            )
+            identity = self._exchange(Kind.HELLO, b"", time.monotonic() + _HANDSHAKE_TIME)
         except FlightError as error:
             raise InputError(f"{error}; is the exported firmware running there?") from error
+        if identity.version not in PAYLOADS:
+            raise self.refusal(f"speaks protocol version {identity.version}, not {self.version}")
+        self.version, self._identity = identity.version, identity.payload
+        self._payloads = PAYLOADS[self.version]
+
+    @property
+    def checksum(self) -> int:
+        """Of the controller's tables on the board."""
+        return int.from_bytes(self._identity[:4], "little")
+
+    @property
+    def governor_checksum(self) -> int | None:
+        """None if the firmware is the controller alone."""
+        return int.from_bytes(self._identity[4:], "little") if self._identity[4:] else None
+
+    def refusal(self, cause: str) -> InputError:
+        return InputError(f"the firmware on {self._port.name} {cause}; export and flash it again")
 
     def invalidate(self) -> None:
         """The board's state is no longer the host's."""
         self._in_step = False
 
-    def step(self, state: bytes, inputs: bytes) -> bytes:
-        """The board's `smpc_output`. `state` is sent only if the board has lost its own."""
-        deadline = time.monotonic() + self._patience
+    def step(self, kind: Kind, tables: Tables, states: Array, plans: Array, inputs: Array) -> Array:
+        """The board's output. State and plan are sent only if the board has lost its own."""
+        deadline, size = time.monotonic() + self._patience, self._payloads.output_bytes
         while True:
             if not self._in_step:
-                restored = self._exchange(Kind.RESTORE, self._checksum + state, deadline)
-                if restored.kind != Kind.RESTORED:
-                    self._check_identity(restored)
+                memory = self._identity[:4] + self._payloads.memory(tables, states, plans)
+                restored = self._exchange(Kind.RESTORE, memory, deadline)
+                if restored.kind == Kind.IDENTITY and restored.payload != self._identity:
+                    raise self.refusal("was replaced by one for other tables")
             self._in_step = False  # until the answer is in hand
-            reply = self._exchange(Kind.STEP, inputs, deadline)
-            size = layout.OUTPUT.itemsize
+            reply = self._exchange(kind, inputs.tobytes()[: self._payloads.input_bytes], deadline)
             if reply.kind == Kind.RESULT and len(reply.payload) == size + _RESULT_TRAILER.size:
                 self._in_step = True
                 self.ticks, refused = _RESULT_TRAILER.unpack_from(reply.payload, size)
                 self.counts.corrupt_frames += max(refused - self._refused_by_board, 0)
                 self._refused_by_board = refused
-                return reply.payload[:size]
+                output = reply.payload[:size].ljust(layout.OUTPUT.itemsize, b"\0")
+                return np.frombuffer(output, layout.OUTPUT)
             self.counts.board_resets += 1
             self._refused_by_board = 0
-
-    def _check_identity(self, reply: Frame) -> None:
-        if reply.version != PROTOCOL_VERSION:
-            cause = f"speaks protocol version {reply.version}, not {PROTOCOL_VERSION}"
-        elif reply.payload != self._checksum:
-            cause = (
-                f"was built for other tables (checksum {reply.payload[::-1].hex()}, "
-                f"not {self._checksum[::-1].hex()})"
-            )
-        else:
-            return
-        raise InputError(f"the firmware on {self._port.name} {cause}; export and flash it again")
 
     def _exchange(self, kind: Kind, payload: bytes, deadline: float) -> Frame:
         """Send a frame until its answer comes. The board acts on it only once."""
         self._sequence = (self._sequence + 1) % 2**32
-        request = Frame(kind, self._sequence, payload).encode()
+        request = Frame(kind, self._sequence, payload, self.version).encode()
         on_wire = 2 * len(request) * _BITS_PER_BYTE / self._port.baudrate
         try:
             while time.monotonic() < deadline:

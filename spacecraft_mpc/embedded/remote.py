@@ -1,8 +1,9 @@
-"""A controller whose core runs on a board, emulated or real."""
+"""The core on a board, emulated or real. The host steps a copy too, to restore one that resets."""
 
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -10,37 +11,65 @@ import numpy as np
 import serial
 
 from ..core import layout
-from ..design.design import Design
+from ..core.tables import Tables
+from ..design.released import released_tables
 from ..errors import InputError
-from ..flight.controller import Controller
+from ..flight.assembly import design_tables
 from ..flight.fixed_point import FixedPointArithmetic
+from ..flight.whole_loop import WholeLoop
 from ..model.vectors import Array
 from ..scenario import Scenario
 from .boards import BOARDS, check_choice, parse_serial
 from .emulator import boot
 from .export import export
+from .frames import Kind
 from .link import Link
 from .toolchain import build_firmware
 
 _POLL_TIME = 0.005  # s
 
 
-class BoardArithmetic(FixedPointArithmetic):
-    """The torque is the board's. The host steps a copy too, to restore a board that resets."""
+@dataclass(frozen=True)
+class Firmware:
+    """A board that has shaken hands, and the tables that it holds."""
 
-    def __init__(self, design: Design, port: Any, patience: float) -> None:
-        super().__init__(design, runs=1)
-        self.link = Link(port, self.tables.checksum, patience)
+    link: Link
+    tables: Tables
+
+    @property
+    def has_governor(self) -> bool:
+        """Whether it has a governor at all, and the very one of these tables."""
+        return self.link.governor_checksum == self.tables.governor.checksum
+
+
+class BoardArithmetic(FixedPointArithmetic):
+    """The controller alone. The torque is the board's."""
+
+    def __init__(self, firmware: Firmware) -> None:
+        super().__init__(firmware.tables)
+        self._link, self._no_plan = firmware.link, np.zeros(1, layout.PLAN)
+        self._link.invalidate()
 
     def execute(self, inputs: Array) -> Array:
-        state = self.states.tobytes()[: self.tables.state_bytes]
-        outputs = self.link.step(state, inputs.tobytes())
-        self.link.counts.mismatches += outputs != super().execute(inputs).tobytes()
-        return np.frombuffer(outputs, layout.OUTPUT)
+        outputs = self._link.step(Kind.STEP, self.tables, self.states, self._no_plan, inputs)
+        self._link.counts.mismatches += outputs.tobytes() != super().execute(inputs).tobytes()
+        return outputs
 
     def resume(self, runs: Array, torque: Array, failed_wheels: Array) -> None:
         super().resume(runs, torque, failed_wheels)
-        self.link.invalidate()
+        self._link.invalidate()
+
+
+class BoardLoop(WholeLoop):
+    def __init__(self, firmware: Firmware) -> None:
+        super().__init__(firmware.tables)
+        self._link = firmware.link
+        self._link.invalidate()
+
+    def execute(self, inputs: Array) -> Array:
+        outputs = self._link.step(Kind.FLY, self.tables, self.states, self.plans, inputs)
+        self._link.counts.mismatches += outputs.tobytes() != super().execute(inputs).tobytes()
+        return outputs
 
 
 def open_port(name: str, baud: int) -> Any:
@@ -50,25 +79,31 @@ def open_port(name: str, baud: int) -> Any:
         raise InputError(f"serial:{name}: cannot be opened: {error}") from error
 
 
-def controller_on(scenario: Scenario, port: Any) -> tuple[Controller, Link]:
-    """Shake hands with the firmware on an open port."""
+def shake_hands(scenario: Scenario, port: Any, tables: Tables) -> Firmware:
+    """The board may hold these tables, or the scenario's as this or the first release made them."""
     in_real_time = scenario["simulation.clock"] == "wall"
     timeout = scenario["controller.timeout"] * scenario.period
-    patience = timeout if in_real_time else 0.5 * scenario["simulation.peer_timeout"]
-    controller = Controller(scenario, 1, lambda design, _: BoardArithmetic(design, port, patience))
-    assert isinstance(controller.arithmetic, BoardArithmetic)
-    return controller, controller.arithmetic.link
+    link = Link(port, timeout if in_real_time else 0.5 * scenario["simulation.peer_timeout"])
+    if link.checksum == tables.checksum:
+        return Firmware(link, tables)
+    for design in (released_tables, design_tables):
+        if link.checksum == (other := design(scenario)).checksum:
+            return Firmware(link, other)
+    raise link.refusal(
+        f"was built for other tables (checksum {link.checksum:08x}, not {tables.checksum:08x})"
+    )
 
 
 @contextmanager
-def board_controller(scenario: Scenario, choice: str) -> Iterator[tuple[Controller, Link]]:
+def connect(scenario: Scenario, choice: str, tables: Tables | None = None) -> Iterator[Firmware]:
     """Open `serial:PORT`, or build and boot the firmware for an emulated board."""
     check_choice(choice, scenario)
+    tables = tables or design_tables(scenario)
     with ExitStack() as resources:
         if board := BOARDS.get(choice):
             folder = Path(resources.enter_context(tempfile.TemporaryDirectory(prefix="smpc_")))
-            export(scenario, folder)
-            choice = (
-                f"serial:{resources.enter_context(boot(board, build_firmware(folder, board))).port}"
-            )
-        yield controller_on(scenario, resources.enter_context(open_port(*parse_serial(choice))))
+            export(scenario, folder, tables=tables)
+            emulator = resources.enter_context(boot(board, build_firmware(folder, board)))
+            choice = f"serial:{emulator.port}"
+        port = resources.enter_context(open_port(*parse_serial(choice)))
+        yield shake_hands(scenario, port, tables)

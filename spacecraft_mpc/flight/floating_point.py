@@ -11,7 +11,7 @@ from ..core.status import Status
 from ..design.design import Design
 from ..design.presolve import Block
 from ..design.quantise import RATE_TOLERANCE
-from ..design.tuning import Tuning
+from ..design.tuning import Tuning, full_scales
 from ..model import attitude
 from ..model.signals import Command
 from ..model.spacecraft import usable
@@ -20,8 +20,11 @@ from .scaling import Signals
 
 
 class FloatingPointArithmetic:
+    tables = None
+
     def __init__(self, design: Design, runs: int) -> None:
-        self._design = design
+        self._design, self.run_count = design, runs
+        self.scales = full_scales(design.scenario)
         self.runs = [FloatingPointRun(design) for _ in range(runs)]
 
     def step(self, signals: Signals) -> Command:

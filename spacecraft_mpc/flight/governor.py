@@ -1,64 +1,38 @@
 """The governor's object: a target and measurements in, a reference out."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from ..guidance.targets import Targets
-from ..guidance.zone import zone_of
-from ..model.signals import Reference, State
+from ..core import layout
+from ..core.scales import to_q30
+from ..core.tables import GovernorTables
+from ..model.signals import Reference, State, Target
 from ..model.vectors import Array
-from ..scenario import Scenario
-from .paper_guidance import PaperGuidance
-from .slew_guidance import FlightGuidance
-from .status import GovernorStatus
-
-_GUIDANCE: dict[str, type[FlightGuidance] | type[PaperGuidance]] = {
-    "flight": FlightGuidance,
-    "paper": PaperGuidance,
-}
+from .scaling import pack_inputs, scale_signals, unpack_reference
 
 
 class Governor:
-    """One run for each scenario. They may differ in target, and share the first one's design.
+    """One design, flown on `runs` spacecraft at once. `status` holds the last step's flags."""
 
-    After a step, `target` holds the attitudes asked for and `status` the `GovernorStatus` flags.
-    """
-
-    def __init__(self, scenarios: Sequence[Scenario]) -> None:
-        shared, runs = scenarios[0], len(scenarios)
-        self._targets = Targets(scenarios)
-        self._guidance = _GUIDANCE[shared["controller.formulation"]](shared, self._targets, runs)
-        self._zone = zone_of(shared)
-        self.target = self._targets.at(0.0).attitude
+    def __init__(self, tables: GovernorTables, runs: int = 1) -> None:
+        self._tables = tables
+        self._plans = np.zeros(runs, layout.PLAN)  # as smpc_init_plan leaves them
         self.status: Array = np.zeros(runs, dtype=int)
 
-    def step(self, time: float, state: State, failed_wheels: Array) -> Reference:
+    def step(self, state: State, target: Target, failed_wheels: Array) -> Reference:
         """Call once a period. `failed_wheels` is from the controller's last command."""
-        reference, self.status = self._guidance.step(time, state, failed_wheels)
-        self.target = self._targets.at(time).attitude
-        if self._zone:
-            for quaternion, flag in (
-                (self.target, GovernorStatus.TARGET_OUTSIDE_ZONE),
-                (state.attitude, GovernorStatus.OUTSIDE_ZONE),
-            ):
-                self.status |= np.any(self._zone.excess(quaternion) > 1e-9, axis=0) * flag.value
-        return reference
-
-    def look_ahead(self) -> None:
-        """Do now the part of the next step that needs no measurement. The result is the same."""
-        self._guidance.look_ahead()
-
-    def command(self, quaternion: Array) -> None:
-        """Slew to this attitude, (4, 1), in place of all that the scenario asks."""
-        self._targets.command(quaternion)
-        self._guidance.retarget()
+        tables = self._tables
+        inputs = pack_inputs(scale_signals(tables.scales, state, target))
+        references = tables.govern(self._plans, inputs, failed_wheels)
+        self.status = references["status"].astype(int)
+        return unpack_reference(tables.scales, references, tables.horizon)
 
     def resume(self) -> None:
-        """Start afresh from the next measurement, after a gap."""
-        self._guidance.resume()
+        """Plan from the next measurement, after a gap. The integral is kept."""
+        self._plans["is_under_way"] = self._plans["now"]["acceleration"] = 0
 
-    def reconfigure(self, scenario: Scenario) -> None:
-        """Take up changed limits or inertia."""
-        self._guidance.configure(scenario)
-        self._zone = zone_of(scenario)
+    def swap(self, tables: GovernorTables) -> None:
+        """Take up new tables between two steps. The plan goes on, in their units."""
+        for name in () if tables.scales.takes_angles else ("rate", "acceleration"):
+            ratio = getattr(self._tables.scales, name) / getattr(tables.scales, name)
+            self._plans["now"][name] = to_q30(self._plans["now"][name] / layout.ONE * ratio)
+        self._tables = tables

@@ -1,48 +1,52 @@
-"""From measurements in SI units to the fractions of full scale that the core takes."""
+"""Between SI units and the fractions of full scale that the core takes and gives."""
 
 from itertools import accumulate
 
 import numpy as np
 
 from ..core import layout
-from ..design.design import Design
-from ..design.flight import move_lengths
-from ..design.paper import ANGLE_RANGE
-from ..design.quantise import to_q30
+from ..core.layout import ONE
+from ..core.scales import ANGLE_RANGE, Scales, to_q30, to_unit
+from ..core.tables import Tables
 from ..model import attitude
-from ..model.signals import Reference, State
+from ..model.signals import Command, Reference, State, Target
 from ..model.vectors import Array, total
 
 Signals = dict[str, Array]
 """Fields of `smpc_input`, each (values, runs)."""
 
 
-def scale_signals(design: Design, state: State, reference: Reference) -> Signals:
-    speeds = state.wheel_speeds / (2.0 * design.scenario.spacecraft.max_speed[:, None])
-    tuning = design.tuning
-    if tuning is None:
+def scale_signals(scales: Scales, state: State, followed: Reference | Target) -> Signals:
+    """For the controller, with its reference; for the governor or the whole loop, with a target."""
+    speeds = state.wheel_speeds / scales.speed_column
+    if scales.takes_angles:
         return {
             "attitude": attitude.to_rpy(state.attitude) / ANGLE_RANGE,
             "wheel_speed": speeds,
-            "reference_attitude": attitude.to_rpy(reference.attitude[:, 0]) / ANGLE_RANGE,
+            "reference_attitude": attitude.to_rpy(followed.attitude) / ANGLE_RANGE,
         }
-    # A preview shorter than the horizon goes on at constant rate.
-    preview = reference.acceleration.swapaxes(0, 1)
-    lengths = move_lengths(design.scenario)
+    acceleration = followed.acceleration
+    if isinstance(followed, Reference):
+        acceleration = _move_means(acceleration.swapaxes(0, 1), scales.move_lengths)
+    return {
+        "attitude": attitude.normalise(state.attitude),
+        "rate": state.rate / scales.rate,
+        "wheel_speed": speeds,
+        "reference_attitude": to_unit(followed.attitude),
+        "reference_rate": followed.rate / scales.rate,
+        "reference_acceleration": acceleration / scales.acceleration,
+    }
+
+
+def _move_means(preview: Array, lengths: tuple[int, ...]) -> Array:
+    """A preview shorter than the horizon goes on at constant rate."""
     means = [
         total(preview[end - length : end]) / length
         if end - length < len(preview)
         else 0 * preview[0]
         for end, length in zip(accumulate(lengths), lengths, strict=True)
     ]
-    return {
-        "attitude": attitude.normalise(state.attitude),
-        "rate": state.rate / tuning.rate_range,
-        "wheel_speed": speeds,
-        "reference_attitude": attitude.normalise(reference.attitude[:, 0]),
-        "reference_rate": reference.rate[:, 0] / tuning.rate_range,
-        "reference_acceleration": np.concatenate(means) / tuning.acceleration_range,
-    }
+    return np.concatenate(means)
 
 
 def pack_inputs(signals: Signals) -> Array:
@@ -58,16 +62,24 @@ def pack_inputs(signals: Signals) -> Array:
 _FIRST_WORD = {name: field[1] // 4 for name, field in dict(layout.INPUT.fields or {}).items()}
 
 
-def full_scales(design: Design) -> dict[str, tuple[list[float], str]]:
-    """The envelope that the design is made for: each signal's full scale and unit."""
-    craft, tuning = design.scenario.spacecraft, design.tuning
-    scales = {
-        "torque": (craft.max_torque.tolist(), "N m"),
-        "wheel_speed": ((2.0 * craft.max_speed).tolist(), "rad/s"),
-    }
-    if tuning is None:
-        return scales | {"angle": ([ANGLE_RANGE], "rad")}
-    return scales | {
-        "rate": ([float(tuning.rate_range)], "rad/s"),
-        "acceleration": ([float(tuning.acceleration_range)], "rad/s^2"),
-    }
+def unpack_reference(scales: Scales, references: Array, horizon: int) -> Reference:
+    """`scale_signals` turns this back into the very same integers."""
+    fractions = references["attitude"].T / ONE
+    return Reference(
+        attitude=attitude.from_rpy(fractions[:3] * ANGLE_RANGE)
+        if scales.takes_angles
+        else fractions,
+        rate=references["rate"].T * (scales.rate / ONE),
+        acceleration=references["acceleration"][:, :horizon].T * (scales.acceleration / ONE),
+    )
+
+
+def unpack_command(tables: Tables, outputs: Array) -> Command:
+    limits = tables.scales.torque_column
+    return Command(
+        torque=outputs["torque"][:, : len(limits)].T * (limits / ONE),
+        status=outputs["status"].astype(int),
+        iterations=outputs["iterations"],
+        residual=outputs["residual"] * tables.residual_unit,
+        failed_wheels=outputs["failed_wheels"].astype(int),
+    )

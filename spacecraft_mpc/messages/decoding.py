@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from ..core.scales import to_unit
+from ..guidance.live import Path
 from ..model.signals import NANOSECONDS
 from ..model.vectors import Array
 from .preview import Preview
@@ -47,7 +49,7 @@ def decode_reference(message: Any) -> Preview:
     """The first joint's rotation. A missing rate or acceleration is zero."""
     points = message.points
     if not len(points) or not all(len(point.transforms) for point in points):
-        raise ValueError("a reference needs points, each with a transform")
+        raise ValueError("a trajectory needs points, each with a transform")
     times = np.array([nanoseconds(point.time_from_start) for point in points])
     if np.any(np.diff(times) <= 0):
         raise ValueError("the points' times do not increase")
@@ -56,6 +58,19 @@ def decode_reference(message: Any) -> Preview:
         attitude=_unit(_finite([_xyzw(point.transforms[0].rotation) for point in points]).T),
         rate=_finite([_angular(point.velocities) for point in points]).T,
         acceleration=_finite([_angular(point.accelerations) for point in points]).T,
+    )
+
+
+def decode_path(message: Any, zero_stamp: int = 0) -> Path:
+    """A moving target. A stamp of zero stands for `zero_stamp`."""
+    preview, start = decode_reference(message), nanoseconds(message.header.stamp) or zero_stamp
+    has_rates = any(len(point.velocities) for point in message.points)
+    has_accelerations = any(len(point.accelerations) for point in message.points)
+    return Path(
+        start + preview.times,
+        preview.attitude,
+        preview.rate if has_rates else None,
+        preview.acceleration if has_accelerations else None,
     )
 
 
@@ -84,4 +99,4 @@ def _unit(quaternions: Array) -> Array:
     worst = np.abs(lengths - 1.0).max()
     if worst > _LENGTH_TOLERANCE:
         raise ValueError("a quaternion is far from unit length")
-    return quaternions / lengths if worst > 1e-12 else quaternions
+    return to_unit(quaternions) if worst > 1e-12 else quaternions

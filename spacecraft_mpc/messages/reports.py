@@ -4,9 +4,13 @@ A pair for each field would cost more to convert than the control step itself.
 """
 
 import json
+import math
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
+import numpy as np
+
+from ..model.signals import Target
 from ..scenario.table import MAX_WHEELS
 
 
@@ -25,6 +29,7 @@ class ControllerReport:
     iterations: int = 0
     residual: float = 0.0
     changes: dict[str, Any] = field(default_factory=dict)  # parameters set since the start
+    tables: str = ""  # which of those on the `tables` topic were flown
 
     def __post_init__(self) -> None:
         if not all(
@@ -37,6 +42,22 @@ class ControllerReport:
 class GovernorReport:
     status: int = 0
     target: list[float] = field(default_factory=lambda: [0.0, 0.0, 0.0, 1.0])
+    target_rate: list[float] = field(default_factory=lambda: [0.0] * 3)
+    target_acceleration: list[float] = field(default_factory=lambda: [0.0] * 3)
+    failed_wheels: int = 0  # that it planned without
+    step: int = -1  # counted from the start, until the first gap or change of tables
+
+    def __post_init__(self) -> None:
+        parts = (self.target, self.target_rate, self.target_acceleration)
+        if [[type(value) for value in part] for part in parts] != [[float] * n for n in (4, 3, 3)]:
+            raise ValueError("a target has four numbers, and its rate and acceleration three")
+        if not all(math.isfinite(value) for part in parts for value in part):
+            raise ValueError("a target is not finite")
+
+    @property
+    def moving_target(self) -> Target:
+        parts = (self.target, self.target_rate, self.target_acceleration)
+        return Target(*(np.array(part)[:, None] for part in parts))
 
 
 Report = TypeVar("Report", ControllerReport, GovernorReport)

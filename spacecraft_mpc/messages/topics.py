@@ -4,9 +4,11 @@ ATTITUDE = "attitude"
 WHEEL_SPEEDS = "wheel_speeds"
 WHEEL_TORQUES = "wheel_torques"
 TARGET = "target"
+TARGET_TRAJECTORY = "target_trajectory"
 REFERENCE = "reference"
 CONTROLLER_STATUS = "controller_status"
 GOVERNOR_STATUS = "governor_status"
+TABLES = "tables"
 TRUE_ATTITUDE = "truth/attitude"
 TRUE_WHEELS = "truth/wheels"
 POSE = "pose"
@@ -21,9 +23,11 @@ TYPES = {
     WHEEL_SPEEDS: "sensor_msgs/msg/JointState",
     WHEEL_TORQUES: "sensor_msgs/msg/JointState",
     TARGET: "geometry_msgs/msg/QuaternionStamped",
+    TARGET_TRAJECTORY: "trajectory_msgs/msg/MultiDOFJointTrajectory",
     REFERENCE: "trajectory_msgs/msg/MultiDOFJointTrajectory",
     CONTROLLER_STATUS: "diagnostic_msgs/msg/DiagnosticArray",
     GOVERNOR_STATUS: "diagnostic_msgs/msg/DiagnosticArray",
+    TABLES: "std_msgs/msg/String",
     TRUE_ATTITUDE: "sensor_msgs/msg/Imu",
     TRUE_WHEELS: "sensor_msgs/msg/JointState",
     POSE: "geometry_msgs/msg/PoseStamped",

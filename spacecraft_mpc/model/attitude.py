@@ -81,3 +81,18 @@ def body_rate(rpy: Array, rpy_rate: Array) -> Array:
     (sr, sp), (cr, cp) = np.sin(rpy[:2]), np.cos(rpy[:2])
     roll, pitch, yaw = rpy_rate
     return np.array([roll - sp * yaw, cr * pitch + sr * cp * yaw, cr * cp * yaw - sr * pitch])
+
+
+def body_acceleration(rpy: Array, rpy_rate: Array, rpy_acceleration: Array) -> Array:
+    """The derivative of `body_rate`."""
+    (sr, sp), (cr, cp) = np.sin(rpy[:2]), np.cos(rpy[:2])
+    roll, pitch, yaw = rpy_rate
+    _, about_y, about_z = body_rate(rpy, rpy_rate)
+    tilting = pitch * yaw * np.array([cp, sr * sp, cr * sp])
+    rolling = roll * np.array([0.0 * about_y, about_z, -about_y])
+    return body_rate(rpy, rpy_acceleration) + rolling - tilting
+
+
+def turned(q: Array, rotation: Array) -> Array:
+    """An attitude after a rotation vector in its own frame."""
+    return multiply(q, from_rotation_vector(rotation))

@@ -21,12 +21,12 @@ class Envelope:
             length = np.linalg.norm(normal)
             if length > 1e-9 and all(abs(normal @ n) < length * (1 - 1e-12) for n in normals):
                 normals.append(normal / length)
-        self._normals = np.array(normals)[..., None]
-        self._shares = np.abs(np.array(normals) @ axes)[..., None]
+        self.normals = np.array(normals)  # (faces, 3)
+        self.shares = np.abs(self.normals @ axes)  # (faces, wheels)
 
     def faces(self, limits: Array) -> Array:
         """The distance of each face, (faces, runs), for per-wheel limits (n, runs)."""
-        return apply(self._shares, limits)
+        return apply(self.shares[..., None], limits)
 
     def radius(self, limits: Array) -> float:
         """What the array can deliver in every direction, for per-wheel limits (n,)."""
@@ -34,7 +34,7 @@ class Envelope:
 
     def heights(self, vector: Array) -> Array:
         """A body vector's component along each face's normal."""
-        return apply(self._normals, vector)
+        return apply(self.normals[..., None], vector)
 
 
 def reach(faces: Array, heights: Array, start: Array | float = 0.0) -> Array:

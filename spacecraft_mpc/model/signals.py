@@ -17,12 +17,21 @@ class State:
 
 
 @dataclass(frozen=True)
-class Reference:
-    """The motion to follow: one point a period, the first one now."""
+class Target:
+    """Where to point now. Rate and acceleration are in its own frame."""
 
-    attitude: Array  # (4, points, runs)
-    rate: Array  # (3, points, runs), rad/s, in the point's own frame
-    acceleration: Array  # (3, points, runs), rad/s^2, held until the next point
+    attitude: Array  # (4, runs)
+    rate: Array  # (3, runs), rad/s
+    acceleration: Array  # (3, runs), rad/s^2
+
+
+@dataclass(frozen=True)
+class Reference:
+    """The motion to follow: where it is now, and a preview of how it will accelerate."""
+
+    attitude: Array  # (4, runs)
+    rate: Array  # (3, runs), rad/s, in its own frame
+    acceleration: Array  # (3, periods, runs), rad/s^2
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,10 @@ from geometry_msgs.msg import Transform, Twist
 from sensor_msgs.msg import Imu, JointState
 from trajectory_msgs.msg import MultiDOFJointTrajectory, MultiDOFJointTrajectoryPoint
 
+from ..messages.preview import Preview
 from ..messages.reports import ControllerReport, GovernorReport, report_values
 from ..messages.topics import BODY_FRAME, INERTIAL_FRAME
-from ..model.signals import NANOSECONDS, Reference, State, stamp_of
+from ..model.signals import NANOSECONDS, Reference, State
 from ..model.vectors import Array
 
 
@@ -76,16 +77,16 @@ class ReferenceEncoder:
         self._message.header.frame_id = INERTIAL_FRAME
 
     def encode(self, stamp: int, reference: Reference) -> MultiDOFJointTrajectory:
-        points = self._message.points
-        for index in range(len(points), reference.attitude.shape[1]):
+        points, preview = self._message.points, Preview.of(reference, self._period)
+        for index in range(len(points), len(preview.times)):
             point = MultiDOFJointTrajectoryPoint(
                 transforms=[Transform()], velocities=[Twist()], accelerations=[Twist()]
             )
-            set_time(point.time_from_start, stamp_of(index, self._period))
+            set_time(point.time_from_start, int(preview.times[index]))
             points.append(point)
         set_time(self._message.header.stamp, stamp)
         for index, point in enumerate(points):
-            set_vector(point.transforms[0].rotation, reference.attitude[:, index])
-            set_vector(point.velocities[0].angular, reference.rate[:, index])
-            set_vector(point.accelerations[0].angular, reference.acceleration[:, index])
+            set_vector(point.transforms[0].rotation, preview.attitude[:, index])
+            set_vector(point.velocities[0].angular, preview.rate[:, index])
+            set_vector(point.accelerations[0].angular, preview.acceleration[:, index])
         return self._message

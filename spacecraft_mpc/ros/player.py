@@ -20,7 +20,7 @@ _DISCOVERY_LIMIT = 8.0  # s
 _SETTLING_TIME = 1.0  # s more, for the subscribers to find us in turn
 _CLOCK_PERIOD = 0.02  # s
 # Never the torques: a wheel drive may be listening.
-_PLAYED = (topics.TARGET, topics.WHEEL_SPEEDS, topics.ATTITUDE)
+_PLAYED = (topics.TARGET, topics.TARGET_TRAJECTORY, topics.WHEEL_SPEEDS, topics.ATTITUDE)
 
 
 def play(recording: Recording, rate: float) -> int:

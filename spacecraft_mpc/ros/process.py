@@ -31,6 +31,7 @@ QUEUE_DEPTH = 256
 RELIABLE = QoSProfile(depth=QUEUE_DEPTH)
 ANY_PUBLISHER = QoSProfile(depth=QUEUE_DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+HISTORY = QoSProfile(depth=16, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _SIGNAL_LATENCY = 0.1  # s
 
 
@@ -59,8 +60,8 @@ def message_type(topic: str) -> Any:
     return getattr(import_module(f"{package}.msg"), name)
 
 
-def advertise(node: Node, topic: str) -> Any:
-    return node.create_publisher(message_type(topic), topic, RELIABLE)
+def advertise(node: Node, topic: str, qos: QoSProfile = RELIABLE) -> Any:
+    return node.create_publisher(message_type(topic), topic, qos)
 
 
 def subscribe(

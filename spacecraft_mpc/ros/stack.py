@@ -9,7 +9,7 @@ from typing import Any
 
 from ..embedded.boards import check_choice
 from ..errors import InputError
-from ..flight.controller import Controller
+from ..flight.assembly import create_controller
 from ..plant import Plant
 from ..scenario import Scenario
 from ..scenario.document import format_document
@@ -26,7 +26,7 @@ class NodeSpec:
 def check_stack(scenario: Scenario, controller: str) -> None:
     """Refuse what a node would refuse, before any starts."""
     check_choice(controller, scenario)
-    Controller(scenario)
+    create_controller(scenario)
     Plant([scenario])
 
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..flight.assembly import create_controller, create_governor
 from ..flight.controller import Controller
-from ..flight.governor import Governor
-from ..model.signals import NANOSECONDS, Command, Reference, State, stamp_of
+from ..guidance.targets import Targets
+from ..model.signals import NANOSECONDS, Command, Reference, State, Target, stamp_of
 from ..model.vectors import Array
 from ..plant import Plant
 from ..scenario import Scenario
@@ -19,8 +20,9 @@ class Sample:
 
     time: float
     state: State  # the truth at `time`
+    measured: State
     torque: Array  # what acted from `time` on
-    target: Array
+    target: Target
     reference: Reference
     governor_status: Array
     command: Command
@@ -31,8 +33,9 @@ class Loop:
 
     def __init__(self, scenarios: Sequence[Scenario], controller: Controller | None = None) -> None:
         self.plant = Plant(scenarios)
-        self.governor = Governor(scenarios)
-        self.controller = controller or Controller(scenarios[0], len(scenarios))
+        self.targets = Targets(scenarios)
+        self.governor = create_governor(scenarios[0], len(scenarios))
+        self.controller = controller or create_controller(scenarios[0], len(scenarios))
         self._period, self._last_step = scenarios[0].period, scenarios[0].steps
         self._failed_wheels: Array = np.zeros(len(scenarios), dtype=int)
 
@@ -40,12 +43,13 @@ class Loop:
         for step in range(self._last_step + 1):
             time = stamp_of(step, self._period) / NANOSECONDS
             truth, measured = self.plant.state, self.plant.measure()
-            reference = self.governor.step(time, measured, self._failed_wheels)
+            target = self.targets.at(time)
+            reference = self.governor.step(measured, target, self._failed_wheels)
             command = self.controller.step(measured, reference)
             self._failed_wheels = command.failed_wheels
             torque = self.plant.step(command.torque, time, self._period)
-            governor = self.governor
-            yield Sample(time, truth, torque, governor.target, reference, governor.status, command)
+            flags = self.governor.status
+            yield Sample(time, truth, measured, torque, target, reference, flags, command)
 
 
 def per_run(key: str) -> bool:

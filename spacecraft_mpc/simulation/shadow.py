@@ -6,13 +6,13 @@ from itertools import islice
 import numpy as np
 
 from ..design.design import Design
+from ..design.quantise import quantise
 from ..flight.controller import Controller
 from ..flight.fixed_point import FixedPointArithmetic
 from ..flight.floating_point import FloatingPointRun
 from ..flight.scaling import Signals
 from ..model.signals import Command
 from ..model.vectors import Array
-from ..scenario import Scenario
 from .loop import Loop
 
 _MAX_STEPS = 2000
@@ -29,8 +29,8 @@ class Observation:
 class ShadowedArithmetic(FixedPointArithmetic):
     """`shadow` takes each step from the core's last torque, so that errors do not add up."""
 
-    def __init__(self, design: Design, runs: int) -> None:
-        super().__init__(design, runs)
+    def __init__(self, design: Design) -> None:
+        super().__init__(quantise(design))
         self._max_torque = design.scenario.spacecraft.max_torque
         self.shadow = FloatingPointRun(design)
         self.exact: Array = self.shadow.torque  # its last answer, in torque limits
@@ -47,9 +47,8 @@ class ShadowedArithmetic(FixedPointArithmetic):
         return command
 
 
-def observe_core(scenario: Scenario) -> Observation:
-    controller = Controller(scenario, arithmetic=ShadowedArithmetic)
-    for _ in islice(Loop([scenario], controller), _MAX_STEPS):
+def observe_core(design: Design) -> Observation:
+    arithmetic = ShadowedArithmetic(design)
+    for _ in islice(Loop([design.scenario], Controller(arithmetic)), _MAX_STEPS):
         pass
-    assert isinstance(controller.arithmetic, ShadowedArithmetic)
-    return controller.arithmetic.seen
+    return arithmetic.seen

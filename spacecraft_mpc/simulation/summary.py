@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.status import Status, flag_names, flag_words
-from ..flight.status import GovernorStatus
+from ..core.status import GovernorStatus, Status, flag_names, flag_words
 from ..model.spacecraft import wheel_numbers
 from ..scenario import Scenario
 from .metrics import Check, Metrics, check_requirements, measure

@@ -1,11 +1,13 @@
 import shutil
 
+import numpy as np
 import pytest
 import yaml
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, Reader, StoragePlugin, Writer
 from rosbags.typesys import Stores, get_typestore
 
-from support.tools import needs_boards
+from spacecraft_mpc.messages import topics
+from support.tools import DATA, needs_boards
 
 STORE = get_typestore(Stores.ROS2_JAZZY)
 FOREIGN = {
@@ -39,6 +41,7 @@ def rewrite(run, path, names, storage="MCAP", compression="NONE", during=range(2
 def assert_identical(cli, *arguments, steps=151):
     status, output, error = cli("replay", *arguments)
     assert (status, f"all {steps} torque" in output) == (0, True), output + error
+    return output
 
 
 def test_a_run_replays_from_any_of_its_paths(recorded_run, cli):
@@ -48,7 +51,32 @@ def test_a_run_replays_from_any_of_its_paths(recorded_run, cli):
 
 @needs_boards
 def test_a_board_is_checked_against_a_bag(recorded_run, cli):
-    assert_identical(cli, recorded_run, "--controller", "cortex-m0")
+    output = assert_identical(cli, recorded_run, "--controller", "cortex-m0")
+    assert "The whole loop ran" in output
+
+
+@needs_boards
+def test_a_board_flies_the_whole_loop_beside_the_host_where_the_bag_is_not_one_loop(cli):
+    released = DATA / "formats" / "1" / "flights" / "wall.mcap.zstd"
+    output = assert_identical(cli, released, "--controller", "cortex-m3", steps=31)
+    assert "the board's whole loop equals the host's" in output
+
+
+def test_a_bag_replays_on_its_own_tables_however_they_would_be_designed_now(
+    recorded_run, cli, tmp_path, monkeypatch
+):
+    for name in ("solve", "pinv"):  # as from another BLAS, only worse
+        exact = getattr(np.linalg, name)
+        monkeypatch.setattr(np.linalg, name, lambda *a, exact=exact: exact(*a) * (1 + 1e-5))
+    assert "The whole loop ran" in assert_identical(cli, recorded_run)
+
+    def damage(topic, time, message):
+        if topic == "/tables":
+            message.data = message.data.replace("1", "2", 1)
+
+    names = {f"/{topic}": f"/{topic}" for topic in topics.TYPES}
+    status, _, error = cli("replay", rewrite(recorded_run, tmp_path / "bag", names, edit=damage))
+    assert (status, "tables were designed anew" in error) == (1, True)
 
 
 @pytest.mark.parametrize("override", ["wheels.max_torque=1e-3", "governor.torque_fraction=0.5"])

@@ -1,9 +1,12 @@
-/* Steps an export on extreme inputs and corrupted states. Aborts if a torque breaks a limit. */
+/* Steps and flies an export on extreme inputs and corrupted states. Aborts if a torque breaks a
+ * limit. Prints the flags that it saw, and a hash of all torques. */
+#include <math.h>
 #include <stdio.h>
 
-#include "smpc.h"
+#include "smpc_governor.h"
 
 extern const smpc_design smpc_exported_design;
+extern const smpc_governor smpc_exported_governor;
 
 static uint32_t draw(void)
 {
@@ -23,34 +26,61 @@ static void scramble(int32_t *words, size_t count)
     }
 }
 
+/* Most random quaternions would be refused at the door. */
+static void make_nearly_unit(int32_t *quaternion)
+{
+    double square = 0.0;
+
+    for (int i = 0; i < 4; ++i) {
+        square += (double)quaternion[i] * quaternion[i];
+    }
+    const double factor = (0.9 + 0.05 * (draw() % 5)) * SMPC_ONE / sqrt(square + 1.0);
+
+    for (int i = 0; i < 4 && draw() % 50; ++i) {
+        quaternion[i] = (int32_t)(quaternion[i] * factor);
+    }
+}
+
 int main(void)
 {
     const smpc_settings *const settings = smpc_exported_design.settings;
     smpc_state state;
     smpc_input input;
-    smpc_output output = {{0}, 0, 0, 0, 0};
-    uint32_t seen = 0;
+    smpc_output output = {0};
+    smpc_plan plan;
+    uint32_t seen = 0, governor_seen = 0, hash = 0;
 
     smpc_init(&state);
-    for (int step = 0; step < 4000; ++step) {
+    smpc_init_plan(&plan);
+    for (int step = 0; step < 12000; ++step) {
         const smpc_output last = output;
-        const int corrupted = step % 50 == 49;
+        const int corrupted = step % 10 == 9;
 
         if (corrupted) {
             scramble((int32_t *)&state, sizeof state / 4);
+            scramble((int32_t *)&plan, sizeof plan / 4);
+            make_nearly_unit(plan.now.attitude);
         }
         scramble((int32_t *)&input, sizeof input / 4);
-        smpc_step(&smpc_exported_design, &state, &input, &output);
+        make_nearly_unit(input.attitude);
+        make_nearly_unit(input.reference_attitude);
+        if (step % 3 == 0) {
+            smpc_step(&smpc_exported_design, &state, &input, &output);
+        } else {
+            smpc_fly(&smpc_exported_design, &smpc_exported_governor, &state, &plan, &input, &output);
+        }
+        governor_seen |= output.governor_status;
         seen |= output.status;
         for (int i = 0; i < settings->wheel_count; ++i) {
             const long long change = llabs((long long)output.torque[i] - last.torque[i]);
 
+            hash = (hash ^ (uint32_t)output.torque[i]) * 16777619u;
             if (llabs(output.torque[i]) > SMPC_ONE ||
                 (!corrupted && change > settings->wheel[i].max_change)) {
                 abort();
             }
         }
     }
-    printf("%u\n", seen);
+    printf("%u %u %u\n", seen, governor_seen, hash);
     return 0;
 }

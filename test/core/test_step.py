@@ -5,14 +5,15 @@ import pytest
 
 from spacecraft_mpc import load_scenario
 from spacecraft_mpc.core import layout
-from spacecraft_mpc.core.status import Status
+from spacecraft_mpc.core.status import GovernorStatus, Status
 from spacecraft_mpc.core.tables import SOURCE_DIR
 from spacecraft_mpc.embedded.export import export
-from spacecraft_mpc.flight.controller import Controller
+from spacecraft_mpc.flight.assembly import design_tables
 from support.spacecraft import random_spacecraft
 from support.tools import ROOT, build_sanitised, call
 
 LIMITED = {"wheels.max_torque_rate": 2e-3, "constraints.max_rate": 0.1}
+ZONE = {"constraints.max_rpy": [3.1, 1.5, 0.2], "constraints.min_rpy": [-3.14, -2, -3]}
 GPD = {"controller.solver": "gpd", "controller.max_iterations": 30}
 
 
@@ -24,28 +25,42 @@ GPD = {"controller.solver": "gpd", "controller.max_iterations": 30}
         load_scenario("cubesat_6u", LIMITED | {"controller.flight.failure_tables": True}),
         load_scenario("cubesat_6u", LIMITED | GPD),
         random_spacecraft(1, wheels=8).replace({"controller.control_horizon": 3}),
+        load_scenario("cubesat_6u", LIMITED | ZONE),
+        load_scenario("large_slew", ZONE | {"controller.period": 1e-3, "controller.horizon": 50}),
+        load_scenario("cubesat_3u", {"controller.period": 5, "controller.flight.rate_range": 1e3}),
     ],
-    ids=["paper", "paper-gpd", "flight", "flight-gpd", "eight-wheels"],
+    ids=["paper", "paper-gpd", "flight", "flight-gpd", "eight-wheels", "zone", "brief", "long"],
 )
 def test_no_input_or_state_wraps_a_value_or_breaks_a_limit(scenario, tmp_path):
     export(scenario, tmp_path)
     sources = [ROOT / "test/core/step_fuzzer.c", *tmp_path.glob("*.c")]
-    seen = Status(int(call(build_sanitised(tmp_path / "fuzz", f"-I{tmp_path}", *sources))))
-    assert Status.INPUT_CLAMPED | Status.SATURATED | Status.WHEEL_OVERSPEED in seen
+    program = build_sanitised(tmp_path / "fuzz", f"-I{tmp_path}", *sources, "-lm")
+    printed = call(program)
+    call("gcc", "-O2", f"-I{tmp_path}", *sources, "-lm", "-o", tmp_path / "optimised")
+    assert call(tmp_path / "optimised") == printed  # an optimiser's mistake would show here
+    seen, governor_seen, _ = map(int, printed.split())
+    assert Status.INPUT_CLAMPED | Status.SATURATED | Status.WHEEL_OVERSPEED in Status(seen)
+    if scenario["controller.formulation"] == "flight":
+        assert Status.INVALID_INPUT in Status(seen)
+        assert GovernorStatus.REPLANNED | GovernorStatus.TUMBLING in GovernorStatus(governor_seen)
+    assert bool(governor_seen & GovernorStatus.OUTSIDE_ZONE) == bool(scenario.zone)
 
 
-def test_the_core_is_ansi_c_with_one_system_header_and_no_division():
+def test_the_core_is_ansi_c_with_one_system_header_and_no_floating_point():
     strict = ["-std=c89", "-pedantic", "-Wall", "-Wextra", "-Wconversion", "-Wshadow", "-Werror"]
     call("gcc", *strict, "-fsyntax-only", *SOURCE_DIR.glob("*.c"))
     text = "".join(path.read_text() for path in SOURCE_DIR.iterdir())
     assert set(re.findall(r"#include <(.*)>", text)) == {"stdint.h"}
     code = re.sub(r"/\*.*?\*/", "", text, flags=re.DOTALL)
-    assert not re.search(r"\b(float|double|malloc)\b|%|/ *[^ \d]", code)
+    assert not re.search(r"\b(float|double|malloc)\b", code)
 
 
 def test_python_and_c_agree_on_every_field_and_flag(tmp_path):
     structs = ("input", "output", "state", "gain", "wheel", "row", "block", "settings")
-    facts = {f"SMPC_{flag.name}": flag.value for flag in Status if flag is not Status.INVALID_INPUT}
+    structs += ("zone", "slew_wheel", "shares", "governor", "motion", "plan", "reference")
+    facts = {f"SMPC_{flag.name}": flag.value for flag in (*Status, *GovernorStatus)}
+    slew = layout.GOVERNOR["slew"].fields
+    facts |= {f"offsetof(smpc_slew_settings, {key})": field[1] for key, field in slew.items()}
     facts |= {f"SMPC_ROW_{kind.name}": kind.value for kind in layout.RowKind}
     facts |= {f"SMPC_P_{name}": slot for name, slot in vars(layout.Slot).items() if name.isupper()}
     for name in structs:
@@ -53,11 +68,11 @@ def test_python_and_c_agree_on_every_field_and_flag(tmp_path):
         facts[f"sizeof(smpc_{name})"] = dtype.itemsize
         facts |= {f"offsetof(smpc_{name}, {key})": field[1] for key, field in dtype.fields.items()}
     checks = "".join(f'_Static_assert({c} == {value}, "{c}");\n' for c, value in facts.items())
-    (tmp_path / "check.c").write_text(f'#include <stddef.h>\n#include "smpc.h"\n{checks}')
+    (tmp_path / "check.c").write_text(f'#include <stddef.h>\n#include "smpc_governor.h"\n{checks}')
     call("gcc", f"-I{SOURCE_DIR}", "-fsyntax-only", tmp_path / "check.c")
 
 
 def test_the_binding_refuses_buffers_of_the_wrong_size():
-    tables = Controller(load_scenario("large_slew")).arithmetic.tables
+    tables = design_tables(load_scenario("large_slew"))
     with pytest.raises(ValueError, match="do not match"):
         tables.step(np.zeros(2, layout.STATE), np.zeros(1, layout.INPUT))

@@ -67,15 +67,18 @@ def test_no_corner_of_the_parameters_exceeds_a_bound(choice):
 @pytest.mark.parametrize("choice", ["rest_to_rest_tight", "cubesat_3u", "cubesat_6u", 1, 2])
 @pytest.mark.parametrize("size", [1.0, 1e-2, 1e-4])
 def test_the_core_keeps_within_the_bounds_on_rounding_and_work(choice, size):
-    design, certificate = certified(choice, TORQUE_ROWS_ONLY)
+    design, certificate = certified(choice, TORQUE_ROWS_ONLY | {"controller.max_iterations": 60})
     rng, limit = np.random.default_rng(0), design.scenario.spacecraft.max_torque
     for _ in range(60):
         signals = signals_at(design, rng, size)
-        command, exact = FixedPointArithmetic(design, 1).step(signals), FloatingPointRun(design)
+        command, exact = (
+            FixedPointArithmetic(quantise(design)).step(signals),
+            FloatingPointRun(design),
+        )
         exact.step({name: values[:, 0] for name, values in signals.items()})
         error = np.abs(command.torque[:, 0] / limit - exact.torque).max()
         assert not command.status[0] & (Status.RANGE_CLAMPED | Status.ITERATION_LIMIT)
-        assert command.iterations[0] <= certificate.max_iterations
+        assert command.iterations[0] <= certificate.work.iterations
         assert error <= (
             certificate.bound_rounding if command.iterations[0] else certificate.free_rounding
         )
@@ -95,7 +98,7 @@ def test_a_narrow_format_is_refused_with_advice_that_works(choice, bits, tmp_pat
 
 def test_a_narrow_format_is_flagged_in_simulation_and_still_bounded():
     design, _ = certified("rest_to_rest_tight", {"controller.fraction_bits": 28})
-    command = FixedPointArithmetic(design, 1).step(
+    command = FixedPointArithmetic(quantise(design)).step(
         signals_at(design, np.random.default_rng(0), 0.4)
     )
     assert command.status[0] & Status.RANGE_CLAMPED

@@ -10,14 +10,23 @@ from spacecraft_mpc import InputError, load_scenario, simulate
 from spacecraft_mpc.embedded.boards import BOARDS, check_choice
 from spacecraft_mpc.embedded.emulator import boot
 from spacecraft_mpc.embedded.export import export
-from spacecraft_mpc.embedded.remote import board_controller, controller_on, open_port
+from spacecraft_mpc.embedded.remote import (
+    BoardArithmetic,
+    BoardLoop,
+    connect,
+    open_port,
+    shake_hands,
+)
 from spacecraft_mpc.embedded.toolchain import build_firmware
 from spacecraft_mpc.errors import FlightError
+from spacecraft_mpc.flight.assembly import design_tables
+from spacecraft_mpc.flight.controller import Controller
 from spacecraft_mpc.simulation.flying import record
 from spacecraft_mpc.simulation.loop import Loop
 from support.tools import command, needs_boards
 
 FAILURE = load_scenario("wheel_failure", {"simulation.duration": 12, "simulation.peer_timeout": 60})
+ZONE = {"constraints.max_rpy": [2.5, 0.5, 1.0]}
 WARM_GPD = load_scenario("all_constraints", {"controller.solver": "gpd", "simulation.duration": 15})
 
 
@@ -26,6 +35,11 @@ def booted(scenario, folder, cpu="cortex-m3"):
     export(scenario, folder)
     with boot(BOARDS[cpu], build_firmware(folder, BOARDS[cpu])) as emulator:
         yield emulator
+
+
+def controller_on(scenario, port):
+    firmware = shake_hands(scenario, port, design_tables(scenario))
+    return Controller(BoardArithmetic(firmware)), firmware.link
 
 
 class BadCable:
@@ -64,12 +78,18 @@ class BadCable:
 @pytest.mark.parametrize("cpu", BOARDS)
 @pytest.mark.parametrize(
     "scenario",
-    [FAILURE, FAILURE.replace({"controller.flight.failure_tables": True}), WARM_GPD],
-    ids=["failure", "failure-tables", "paper-gpd"],
+    [FAILURE, FAILURE.replace(ZONE | {"controller.flight.failure_tables": True}), WARM_GPD],
+    ids=["failure", "zone-and-failure-tables", "paper-gpd"],
 )
 def test_torques_equal_the_hosts_bit_for_bit(cpu, scenario):
-    with board_controller(scenario, cpu) as (controller, link):
-        flight = record(scenario, Loop([scenario], controller))
+    with connect(scenario, cpu) as firmware:
+        link, samples = firmware.link, list(Loop([scenario], Controller(BoardArithmetic(firmware))))
+        loop = BoardLoop(firmware)
+        for sample in samples:
+            assert np.array_equal(
+                loop.step(sample.measured, sample.target).torque, sample.command.torque
+            )
+    flight = record(scenario, samples)
     expected = simulate(scenario)
     assert np.array_equal(flight.torque, expected.torque)
     assert np.array_equal(flight.failed_wheels, expected.failed_wheels)
@@ -95,6 +115,20 @@ def test_a_bad_cable_and_resets_are_counted_and_change_no_torque(cpu, scenario, 
     counts = vars(link.counts)
     assert counts.pop("mismatches") == 0
     assert all(counts.values()), counts
+
+
+@needs_boards
+def test_a_board_that_resets_gets_its_plan_back(tmp_path):
+    with booted(FAILURE, tmp_path) as emulator, open_port(emulator.port, 115_200) as port:
+        firmware = shake_hands(FAILURE, port, design_tables(FAILURE))
+        loop = BoardLoop(firmware)
+        for step, sample in enumerate(Loop([FAILURE])):
+            assert np.array_equal(
+                loop.step(sample.measured, sample.target).torque, sample.command.torque
+            )
+            if step % 20 == 5:
+                emulator.reset()
+    assert firmware.link.counts.board_resets > 0
 
 
 @needs_boards

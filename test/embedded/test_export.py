@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from spacecraft_mpc import InputError, Scenario, load_scenario
+from spacecraft_mpc import InputError, Scenario, load_scenario, measure, simulate
 from spacecraft_mpc.embedded.boards import BOARDS
 from spacecraft_mpc.embedded.export import export
 from spacecraft_mpc.embedded.toolchain import footprint
@@ -17,16 +17,13 @@ NO_STATE_LIMITS = {"constraints": {"max_rpy": None, "wheel_speed": False}}
 @pytest.mark.parametrize(
     ("name", "solver"), [("all_constraints", "gpd"), ("cubesat_6u", "active_set")]
 )
-def test_builds_for_cortex_m3_with_no_undefined_symbol_and_no_divide(
-    name, solver, optimisation, tmp_path
-):
+def test_builds_for_cortex_m3_with_no_undefined_symbol(name, solver, optimisation, tmp_path):
     export(load_scenario(name, {"controller.solver": solver}), tmp_path)
     flags = ["-mcpu=cortex-m3", "-mthumb", optimisation, *STRICT]
     call("arm-none-eabi-gcc", *flags, "-r", *tmp_path.glob("*.c"), "-o", tmp_path / "all.o")
     assert call("arm-none-eabi-nm", "--undefined-only", tmp_path / "all.o") == ""
     listing = call("arm-none-eabi-objdump", "-d", tmp_path / "all.o")
     assert re.search(r"[su]mull", listing)
-    assert not re.search(r"\b[su]div\b", listing)
 
 
 @needs_boards
@@ -47,20 +44,21 @@ def test_memory_is_under_the_papers_figures(constraints, data, code, solver, tmp
 
 
 @needs("cmake")
-@pytest.mark.parametrize("name", ["rest_to_rest", "wheel_failure"])
-def test_the_example_builds_with_cmake_and_passes_its_self_test(name, tmp_path):
-    export(load_scenario(name), tmp_path)
+@pytest.mark.parametrize("name", ["rest_to_rest", "cubesat_6u"])
+def test_the_example_builds_with_cmake_passes_its_self_test_and_flies_the_slew(name, tmp_path):
+    scenario = load_scenario(name)
+    export(scenario, tmp_path)
     call("cmake", "-S", tmp_path / "example", "-B", tmp_path / "build")
     call("cmake", "--build", tmp_path / "build")
     output = call(tmp_path / "build" / "example")
     assert "self-test: passed" in output
-    assert "wheel 1: -" in output  # the wheel turns one way, for the body to turn the other
+    assert f"rad in {measure(scenario, simulate(scenario)).settling_time:g} s" in output
 
 
 @needs("g++")
-def test_two_controllers_share_an_image_as_cpp_and_the_self_test_sees_a_changed_table(tmp_path):
-    for folder, name in (("one", "rest_to_rest"), ("two", "cubesat_6u")):
-        export(load_scenario(name), tmp_path / folder, folder)
+def test_three_exports_share_an_image_as_cpp_and_the_self_test_sees_a_changed_table(tmp_path):
+    for folder, name in (("one", "rest_to_rest"), ("two", "cubesat_6u"), ("three", "cubesat_3u")):
+        export(load_scenario(name, {"constraints.max_rpy": 2.5}), tmp_path / folder, folder)
     (tmp_path / "main.cpp").write_text(
         '#include <cstdio>\n#include "one/one.h"\n#include "two/two.h"\n'
         "int one_self_test(), two_self_test();\n"
@@ -69,7 +67,17 @@ def test_two_controllers_share_an_image_as_cpp_and_the_self_test_sees_a_changed_
 
     def failures():
         sources = ["main.cpp", *tmp_path.glob("*/*.c"), *tmp_path.glob("*/self_test/*.c")]
-        call("g++", "-Wall", "-Wextra", "-Werror", "-Ione", "-Itwo", *sources, cwd=tmp_path)
+        call(
+            "g++",
+            "-Wall",
+            "-Wextra",
+            "-Werror",
+            "-Ione",
+            "-Itwo",
+            "-Ithree",
+            *sources,
+            cwd=tmp_path,
+        )
         return list(map(int, call(tmp_path / "a.out").split()))
 
     assert failures() == [0, 0]

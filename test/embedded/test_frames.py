@@ -34,8 +34,9 @@ def board(tmp_path_factory):
         return [decode_frame(encoded) for encoded in output.split(b"\0") if encoded]
 
     send.tables, send.checksum = tables, struct.pack("<I", tables.checksum)
+    send.memory = layout.PLAN.itemsize + tables.state_bytes
     send.restore = lambda sequence: Frame(
-        Kind.RESTORE, sequence, send.checksum + bytes(tables.state_bytes)
+        Kind.RESTORE, sequence, send.checksum + bytes(send.memory)
     )
     return send
 
@@ -54,9 +55,10 @@ def test_a_step_is_taken_once_in_order_and_only_after_a_restore(board):
 
 
 def test_other_versions_and_other_tables_get_the_boards_identity(board):
-    foreign = Frame(Kind.RESTORE, 2, bytes(4 + board.tables.state_bytes))
-    answers = board(Frame(Kind.STEP, 1, INPUT, version=2), foreign, Frame(Kind.HELLO, 3))
-    assert answers == [Frame(Kind.IDENTITY, sequence, board.checksum) for sequence in (1, 2, 3)]
+    foreign = Frame(Kind.RESTORE, 2, bytes(4 + board.memory))
+    answers = board(Frame(Kind.STEP, 1, INPUT, version=1), foreign, Frame(Kind.HELLO, 3))
+    identity = board.checksum + struct.pack("<I", board.tables.governor.checksum)
+    assert answers == [Frame(Kind.IDENTITY, sequence, identity) for sequence in (1, 2, 3)]
 
 
 def test_no_damaged_frame_is_acted_on_and_each_is_counted(board):
@@ -78,10 +80,10 @@ def test_no_damaged_frame_is_acted_on_and_each_is_counted(board):
 def test_sound_frames_of_any_content_and_length_do_no_harm(board):
     rng, frames = random.Random(1), []
     for sequence in range(0, 3000, 3):
-        state = board.checksum + rng.randbytes(board.tables.state_bytes)
+        state = board.checksum + rng.randbytes(board.memory)
         frames += [
             Frame(Kind.RESTORE, sequence, state),
-            Frame(Kind.STEP, sequence + 1, rng.randbytes(len(INPUT))),
+            Frame(rng.choice([Kind.STEP, Kind.FLY]), sequence + 1, rng.randbytes(len(INPUT))),
             Frame(rng.randrange(5), sequence + 2, rng.randbytes(rng.randrange(600))),
         ]
     results = [answer for answer in board(*frames) if answer.kind == Kind.RESULT]

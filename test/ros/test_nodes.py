@@ -5,10 +5,13 @@ import pytest
 
 pytest.importorskip("rclpy", reason="needs ROS 2")
 
-from geometry_msgs.msg import QuaternionStamped
+from geometry_msgs.msg import QuaternionStamped, Transform, Twist, Vector3
 from rcl_interfaces.srv import DescribeParameters
+from scipy.spatial.transform import Rotation
+from trajectory_msgs.msg import MultiDOFJointTrajectory, MultiDOFJointTrajectoryPoint
 
 from spacecraft_mpc import load_scenario, simulate
+from spacecraft_mpc.ros.process import LATCHED
 from support.ros import angle_to, said, stamp
 from support.tools import PATIENCE
 
@@ -64,6 +67,28 @@ def test_a_live_target_is_flown_to_and_shown(ros):
     ros.until(lambda: poses and angle_to(poses[-1].pose, (0, 0.6, 0, 0.8)) < 1e-4)
     shown = {marker.ns: marker.pose for marker in markers[-1].markers}
     assert angle_to(shown["target"], (0, 0.6, 0, 0.8)) < 1e-6
+
+
+def test_a_moving_target_is_followed_without_lag_and_replays(ros, cli):
+    rate, path = np.radians([0.6, -0.48, 0.64]), MultiDOFJointTrajectory()
+    turning = Twist(angular=Vector3(**dict(zip("xyz", rate.tolist(), strict=True))))
+    path.points = [MultiDOFJointTrajectoryPoint(transforms=[Transform()], velocities=[turning])]
+    publisher = ros.node.create_publisher(MultiDOFJointTrajectory, "target_trajectory", LATCHED)
+    publisher.publish(path)  # before the governor starts
+    attitudes, bag = ros.listen("attitude"), ros.folder / "bag"
+    recorder = ros.start("recorder", ENDLESS, "-p", f"bag:={bag}")
+    simulator = ros.start("simulator", ENDLESS, "-p", "await_recorder:=true")
+    for node in NODES[1:]:
+        ros.start(node, ENDLESS)
+
+    def error(message):
+        return angle_to(message, Rotation.from_rotvec(rate * stamp(message) / 1e9).as_quat())
+
+    ros.until(lambda: len(attitudes) > 200 and max(map(error, attitudes[-50:])) < 5e-5)
+    for process in (simulator, recorder):
+        process.terminate()
+        assert process.wait(PATIENCE) == 0
+    assert cli("replay", bag)[0] == 0
 
 
 def test_parameters_change_the_limits_in_flight_and_bad_ones_are_refused(ros, cli):

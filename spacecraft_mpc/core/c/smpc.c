@@ -5,6 +5,7 @@
 #endif
 
 #define NEARLY_ONE (SMPC_ONE - SMPC_ONE / 512)
+#define ALL_WHEELS 0xFFu
 
 typedef struct {
     const smpc_design *design;
@@ -34,7 +35,12 @@ static uint32_t read_input(step_context *step, const smpc_input *input)
 #if SMPC_WITH_FLIGHT
     if (settings->formulation == SMPC_FORMULATION_FLIGHT) {
         status |= smpc_track(settings, input, parameters);
-        status |= smpc_monitor(settings, step->state, parameters);
+        if (status & SMPC_INVALID_INPUT) {
+            step->state->has_history = 0;
+        } else {
+            smpc_monitor(settings, step->state, parameters);
+        }
+        status |= smpc_failure_status(settings, step->state->failed_wheels);
     }
 #endif
     return status;
@@ -220,10 +226,15 @@ void smpc_step(const smpc_design *design, smpc_state *state, const smpc_input *i
 
     status = read_input(&step, input);
     step.retired_wheels = status & SMPC_UNDERACTUATED ? 0 : state->failed_wheels;
+    if (status & SMPC_INVALID_INPUT) {
+        step.retired_wheels = ALL_WHEELS;
+    }
     for (i = 0; i < wheel_count; ++i) {
         status |= open_window(&step, i);
     }
-    status |= control_blocks(&step);
+    if (!(status & SMPC_INVALID_INPUT)) {
+        status |= control_blocks(&step);
+    }
 
     /* The limits hold by this clamp alone, whatever the solver did. */
     for (i = 0; i < wheel_count; ++i) {
@@ -235,4 +246,5 @@ void smpc_step(const smpc_design *design, smpc_state *state, const smpc_input *i
     }
     output->status = status;
     output->failed_wheels = state->failed_wheels;
+    output->governor_status = 0;
 }

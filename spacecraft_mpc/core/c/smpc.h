@@ -1,8 +1,10 @@
 /* The flight core: a constrained attitude MPC in integer arithmetic.
  *
- * It has no heap, library, division, recursion or static data that changes. All that depends
- * on the spacecraft is in an smpc_design, made offline. smpc_config.h sizes the arrays and
+ * It has no heap, library, floating point, recursion or static data that changes. All that
+ * depends on the spacecraft is in tables, made offline. smpc_config.h sizes the arrays and
  * selects the parts to build. docs/certificate.md argues that no value can wrap around.
+ *
+ * This is the controller. smpc_governor.h has the governor, and the two as one loop.
  */
 #ifndef SMPC_H
 #define SMPC_H

@@ -18,20 +18,14 @@
 #define MAX_EXCUSED 8 /* tolerances */
 #define MAX_STEP ((int64_t)1 << (30 + 2 * HEADROOM))
 
-/* mantissa * 2^exponent, with a Q2.30 mantissa from 1 to 2. */
-typedef struct {
-    int32_t mantissa;
-    int exponent;
-} reciprocal;
-
 /* An active row. The slot after the last holds the candidate. */
 typedef struct {
     int64_t multiplier;
     int32_t row;
-    int32_t sign;       /* +1 on its upper bound, -1 on its lower */
-    reciprocal inverse; /* of its diagonal entry in R */
-    int32_t basis[N];   /* its column of Q */
-    int32_t overlap[N]; /* its column of R, above the diagonal */
+    int32_t sign;            /* +1 on its upper bound, -1 on its lower */
+    smpc_reciprocal inverse; /* of its diagonal entry in R */
+    int32_t basis[N];        /* its column of Q */
+    int32_t overlap[N];      /* its column of R, above the diagonal */
 } member;
 
 typedef struct {
@@ -43,36 +37,6 @@ typedef struct {
     uint8_t is_met[SMPC_BLOCK_ROWS]; /* active, or implied by the active rows */
 } working_set;
 
-/* 1 / sqrt(square), for a Q4.60 square from 1 bit to just over 1, by Newton's iteration. */
-static reciprocal inverse_root(int64_t square)
-{
-    reciprocal result;
-    uint32_t x, y;
-    int i;
-
-    result.exponent = 0;
-    for (i = 0; i < 7 && square < (int64_t)1 << 52; ++i) {
-        square <<= 8;
-        result.exponent += 4;
-    }
-    for (i = 0; i < 3 && square < (int64_t)1 << 58; ++i) {
-        square <<= 2;
-        result.exponent += 1;
-    }
-    x = (uint32_t)(square >> 29); /* Q1.31, from 1/4 to 1 */
-
-    /* 2.13 - 1.215 x is within 9%; four iterations take that below one bit. */
-    y = 2287070085u - (uint32_t)(((uint64_t)x * 2609192632u) >> 32);
-    for (i = 0; i < 4; ++i) {
-        const uint32_t xy = (uint32_t)(((uint64_t)x * y) >> 30);
-        const uint32_t xyy = (uint32_t)(((uint64_t)xy * y) >> 31);
-
-        y = (uint32_t)(((uint64_t)y * (0xC0000000u - xyy)) >> 31);
-    }
-    result.mantissa = y > 0x7FFFFFFFu ? 0x7FFFFFFF : (int32_t)y;
-    return result;
-}
-
 /* x times a Q2.30 factor, for 0 <= x < 2^60. */
 static int64_t multiply_wide(int64_t x, int32_t factor)
 {
@@ -81,13 +45,13 @@ static int64_t multiply_wide(int64_t x, int32_t factor)
     return (int64_t)high * factor + smpc_round((int64_t)low * factor, 30);
 }
 
-static int64_t divide(int64_t x, reciprocal divisor)
+static int64_t divide(int64_t x, smpc_reciprocal divisor)
 {
     return multiply_wide(x << divisor.exponent, divisor.mantissa);
 }
 
 /* A reciprocal of at most 2^HEADROOM, as a number with RATIO_BITS. */
-static int32_t as_ratio(reciprocal inverse)
+static int32_t as_ratio(smpc_reciprocal inverse)
 {
     return inverse.mantissa >> (HEADROOM - inverse.exponent);
 }
@@ -109,7 +73,7 @@ static int32_t factorise(working_set *set, int32_t index)
     const int32_t n = smpc_variables(set->problem);
     member *const self = &set->members[index];
     const int32_t *const normal = set->problem->normals + self->row * n;
-    reciprocal inverse;
+    smpc_reciprocal inverse;
     int64_t square;
     int32_t i, unit;
 
@@ -129,7 +93,7 @@ static int32_t factorise(working_set *set, int32_t index)
     if (index == n || square < MIN_SQUARE) {
         return 0;
     }
-    inverse = inverse_root(square);
+    inverse = smpc_inverse_root(square);
     unit = (int32_t)1 << inverse.exponent;
     for (i = 0; i < n; ++i) {
         self->basis[i] = smpc_multiply(self->basis[i] * unit, inverse.mantissa);
@@ -170,7 +134,7 @@ static int32_t find_blocker(const working_set *set, int32_t least_ratio, int64_t
         const int64_t multiplier = set->members[i].multiplier;
 
         if (ratio > least_ratio && multiply_wide(*step, ratio) > multiplier) {
-            *step = divide(multiplier, inverse_root((int64_t)ratio * ratio));
+            *step = divide(multiplier, smpc_inverse_root((int64_t)ratio * ratio));
             blocker = i;
         }
     }

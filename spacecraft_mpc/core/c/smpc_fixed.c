@@ -21,3 +21,32 @@ uint32_t smpc_admit(int32_t *to, const int32_t *from, int32_t count)
     } while (from != end);
     return changed ? SMPC_INPUT_CLAMPED : 0;
 }
+
+smpc_reciprocal smpc_inverse_root(int64_t square)
+{
+    smpc_reciprocal result;
+    uint32_t x, y;
+    int i;
+
+    result.exponent = 0;
+    for (i = 0; i < 7 && square < (int64_t)1 << 52; ++i) {
+        square <<= 8;
+        result.exponent += 4;
+    }
+    for (i = 0; i < 3 && square < (int64_t)1 << 58; ++i) {
+        square <<= 2;
+        result.exponent += 1;
+    }
+    x = (uint32_t)(square >> 29); /* Q1.31, from 1/4 to 1 */
+
+    /* 2.13 - 1.215 x is within 9%; four iterations take that below one bit. */
+    y = 2287070085u - (uint32_t)(((uint64_t)x * 2609192632u) >> 32);
+    for (i = 0; i < 4; ++i) {
+        const uint32_t xy = (uint32_t)(((uint64_t)x * y) >> 30);
+        const uint32_t xyy = (uint32_t)(((uint64_t)xy * y) >> 31);
+
+        y = (uint32_t)(((uint64_t)y * (0xC0000000u - xyy)) >> 31);
+    }
+    result.mantissa = y > 0x7FFFFFFFu ? 0x7FFFFFFF : (int32_t)y;
+    return result;
+}

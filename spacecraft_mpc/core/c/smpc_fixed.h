@@ -21,6 +21,12 @@ typedef char smpc_right_shift_is_arithmetic[((int64_t)-3 >> 1) == -2 ? 1 : -1];
 /* No working value exceeds this, so the sum of two fits 32 bits, with room for rounding. */
 #define SMPC_RANGE (SMPC_ONE - ((int32_t)1 << 20))
 
+/* mantissa * 2^exponent, with a Q2.30 mantissa from 1 to 2. */
+typedef struct {
+    int32_t mantissa;
+    int exponent;
+} smpc_reciprocal;
+
 SMPC_INLINE int32_t smpc_abs(int32_t x)
 {
     return x < 0 ? -x : x;
@@ -40,6 +46,12 @@ SMPC_INLINE int32_t smpc_saturate(int64_t x, int32_t limit)
 SMPC_INLINE int64_t smpc_round(int64_t x, int shift)
 {
     return (x + ((int64_t)1 << (shift - 1))) >> shift;
+}
+
+/* A sum of up to four products of values within full scale, saturated to full scale. */
+SMPC_INLINE int32_t smpc_narrow(int64_t sum)
+{
+    return smpc_saturate(smpc_round(sum, 30), SMPC_ONE);
 }
 
 /* x times a Q2.30 factor. The caller knows that the result fits. */
@@ -83,10 +95,28 @@ SMPC_INLINE int32_t smpc_dot(const int32_t *x, const int32_t *factors, int32_t c
     return SMPC_FITS(sum >> 30);
 }
 
+/* The exact cross product. */
+SMPC_INLINE void smpc_cross(const int32_t *a, const int32_t *b, int64_t *product)
+{
+    product[0] = (int64_t)a[1] * b[2] + (int64_t)a[2] * -b[1];
+    product[1] = (int64_t)a[2] * b[0] + (int64_t)a[0] * -b[2];
+    product[2] = (int64_t)a[0] * b[1] + (int64_t)a[1] * -b[0];
+}
+
+/* The failed wheels to do without: all of them, unless too few axes would remain. */
+SMPC_INLINE uint32_t smpc_retired(const uint32_t *controllable, uint32_t failed_wheels)
+{
+    return (controllable[(failed_wheels >> 5) & 7u] >> (failed_wheels & 31u)) & 1u ? failed_wheels
+                                                                                   : 0;
+}
+
 /* x times a gain. Both x and the product saturate at +-SMPC_ONE. */
 int32_t smpc_scale(int32_t x, const smpc_gain *gain);
 
 /* Copies count >= 1 signals, clamped to full scale. Returns SMPC_INPUT_CLAMPED if any was. */
 uint32_t smpc_admit(int32_t *to, const int32_t *from, int32_t count);
+
+/* 1 / sqrt(square), for a Q4.60 square from 1 bit to just over 1, by Newton's iteration. */
+smpc_reciprocal smpc_inverse_root(int64_t square);
 
 #endif

@@ -23,15 +23,27 @@
 #define SMPC_RANGE_CLAMPED 0x080u   /* a value in the solver was clamped to its format */
 #define SMPC_WHEEL_FAILED 0x100u    /* see failed_wheels */
 #define SMPC_UNDERACTUATED 0x200u   /* the working wheels no longer span three axes */
+/* A quaternion is over 10% from unit length. The torque goes to zero: at once or, under a limit
+ * on its rate, as fast as that allows. */
+#define SMPC_INVALID_INPUT 0x10000u
+
+/* The governor's flags. */
+#define SMPC_TARGET_OUTSIDE_ZONE 0x01u /* the reference goes to the nearest attitude inside */
+#define SMPC_OUTSIDE_ZONE 0x02u        /* the spacecraft is */
+#define SMPC_MOMENTUM_FULL 0x04u       /* the wheels hold all that they can in some direction */
+#define SMPC_REPLANNED 0x08u           /* the spacecraft fell behind, and the plan starts from it */
+#define SMPC_TUMBLING 0x10u            /* the wheels cannot cancel the gyroscopic torque */
+#define SMPC_TARGET_TOO_FAST 0x20u     /* the target turns faster than the spacecraft may */
 
 typedef struct {
     /* Flight: quaternion x, y, z, w, from body to inertial. Paper: roll, pitch, yaw. */
     int32_t attitude[4];
     int32_t rate[3];                      /* body frame; flight only */
     int32_t wheel_speed[SMPC_MAX_WHEELS]; /* relative to the body */
-    int32_t reference_attitude[4];        /* as attitude */
-    int32_t reference_rate[3];            /* reference frame; flight only */
-    /* The preview: the reference's mean acceleration over each move. Flight only. */
+    /* What to follow: for the whole loop the target, and for the controller alone its reference. */
+    int32_t reference_attitude[4]; /* as attitude */
+    int32_t reference_rate[3];     /* in its own frame; flight only */
+    /* The target's is the first. A reference has its mean over each move. Flight only. */
     int32_t reference_acceleration[SMPC_MAX_MOVES][3];
 } smpc_input;
 
@@ -40,7 +52,8 @@ typedef struct {
     uint32_t status;
     uint32_t failed_wheels; /* bit 0 is wheel 1 */
     int32_t iterations;
-    int32_t residual; /* worst violation of a constraint, in the solver's format */
+    int32_t residual;         /* worst violation of a constraint, in the solver's format */
+    uint32_t governor_status; /* 0 from the controller alone */
 } smpc_output;
 
 #endif

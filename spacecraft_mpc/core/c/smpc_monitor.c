@@ -10,11 +10,6 @@
 #define MAX_IMPULSE ((int32_t)1 << 28)
 #define NEAR_SPEED_LIMIT (SMPC_ONE / 2 - SMPC_ONE / 64) /* the limit is half of full scale */
 
-static int is_controllable(const smpc_settings *settings, uint32_t failed_wheels)
-{
-    return (int)(settings->controllable[(failed_wheels >> 5) & 7u] >> (failed_wheels & 31u)) & 1;
-}
-
 /* Whether the evidence has come to contradict what is believed of a wheel. */
 static int contradicts(const smpc_wheel *wheel, smpc_state *state, int index, int32_t speed,
                        int32_t spin)
@@ -35,11 +30,10 @@ static int contradicts(const smpc_wheel *wheel, smpc_state *state, int index, in
     return smpc_abs(sum) > wheel->failure_threshold;
 }
 
-uint32_t smpc_monitor(const smpc_settings *settings, smpc_state *state, const int32_t *parameters)
+void smpc_monitor(const smpc_settings *settings, smpc_state *state, const int32_t *parameters)
 {
     /* Short of three axes, failed wheels are commanded again, and may prove to have recovered. */
-    const uint32_t retired =
-        is_controllable(settings, state->failed_wheels) ? state->failed_wheels : 0;
+    const uint32_t retired = smpc_retired(settings->controllable, state->failed_wheels);
     int i;
 
     for (i = 0; i < settings->wheel_count; ++i) {
@@ -55,10 +49,13 @@ uint32_t smpc_monitor(const smpc_settings *settings, smpc_state *state, const in
         state->spin[i] = spin;
     }
     state->has_history = 1;
+}
 
-    if (state->failed_wheels == 0) {
+uint32_t smpc_failure_status(const smpc_settings *settings, uint32_t failed_wheels)
+{
+    if (failed_wheels == 0) {
         return 0;
     }
     return SMPC_WHEEL_FAILED |
-           (is_controllable(settings, state->failed_wheels) ? 0 : SMPC_UNDERACTUATED);
+           (smpc_retired(settings->controllable, failed_wheels) ? 0 : SMPC_UNDERACTUATED);
 }

@@ -1,35 +1,6 @@
 /* From measurement and reference to tracking errors and feed-forward, in the body frame. */
 #include "smpc_flight.h"
-
-/* Every sum here has at most four products of two values within full scale. */
-static int32_t narrow(int64_t sum)
-{
-    return smpc_saturate(smpc_round(sum, 30), SMPC_ONE);
-}
-
-static void cross(const int32_t *a, const int32_t *b, int64_t *product)
-{
-    product[0] = (int64_t)a[1] * b[2] + (int64_t)a[2] * -b[1];
-    product[1] = (int64_t)a[2] * b[0] + (int64_t)a[0] * -b[2];
-    product[2] = (int64_t)a[0] * b[1] + (int64_t)a[1] * -b[0];
-}
-
-/* conjugate(reference) * attitude, with the sign that takes the short way round. */
-static void find_error(const int32_t *reference, const int32_t *attitude, int32_t *error)
-{
-    const int32_t scalar = narrow(smpc_sum_products(reference, attitude, 4));
-    int64_t across[3];
-    int i;
-
-    cross(attitude, reference, across);
-    for (i = 0; i < 3; ++i) {
-        const int32_t part = narrow(across[i] + (int64_t)reference[3] * attitude[i] -
-                                    (int64_t)attitude[3] * reference[i]);
-
-        error[i] = scalar < 0 ? -part : part;
-    }
-    error[3] = smpc_abs(scalar);
-}
+#include "smpc_rotation.h"
 
 /* A vector of the reference frame in the body frame: v + 2 (w t + t x e), with t = v x e. */
 static void to_body(const int32_t *error, const int32_t *from, int32_t *to, uint32_t *status)
@@ -39,11 +10,11 @@ static void to_body(const int32_t *error, const int32_t *from, int32_t *to, uint
     int i;
 
     *status |= smpc_admit(vector, from, 3);
-    cross(vector, error, across);
+    smpc_cross(vector, error, across);
     for (i = 0; i < 3; ++i) {
-        turned[i] = narrow(across[i]);
+        turned[i] = smpc_narrow(across[i]);
     }
-    cross(turned, error, across);
+    smpc_cross(turned, error, across);
     for (i = 0; i < 3; ++i) {
         const int64_t half_change = across[i] + (int64_t)error[3] * turned[i];
 
@@ -73,7 +44,10 @@ uint32_t smpc_track(const smpc_settings *settings, const smpc_input *input, int3
     status |= smpc_admit(attitude, input->attitude, 4);
     status |= smpc_admit(reference, input->reference_attitude, 4);
     status |= smpc_admit(rate, input->rate, 3);
-    find_error(reference, attitude, error);
+    if (!smpc_is_attitude(attitude) || !smpc_is_attitude(reference)) {
+        return SMPC_INVALID_INPUT;
+    }
+    smpc_difference(reference, attitude, error);
     to_body(error, input->reference_rate, reference_rate, &status);
     for (i = 0; i < settings->move_count; ++i) {
         to_body(error, input->reference_acceleration[i], parameters + SMPC_P_ACCELERATION + 3 * i,
@@ -82,12 +56,12 @@ uint32_t smpc_track(const smpc_settings *settings, const smpc_input *input, int3
 
     /* The design scales momentum so that each row's coefficients sum to no more than one. */
     for (i = 0; i < 3; ++i) {
-        momentum[i] = narrow(smpc_sum_products(settings->body_momentum[i], rate, 3) +
-                             smpc_sum_products(settings->wheel_momentum[i],
-                                               parameters + SMPC_P_WHEEL_SPEED,
-                                               settings->wheel_count));
+        momentum[i] = smpc_narrow(smpc_sum_products(settings->body_momentum[i], rate, 3) +
+                                  smpc_sum_products(settings->wheel_momentum[i],
+                                                    parameters + SMPC_P_WHEEL_SPEED,
+                                                    settings->wheel_count));
     }
-    cross(rate, momentum, gyroscopic);
+    smpc_cross(rate, momentum, gyroscopic);
     for (i = 0; i < 3; ++i) {
         const int32_t half_error = SMPC_FITS(smpc_round((int64_t)rate[i] - reference_rate[i], 1));
         const int32_t half_torque = SMPC_FITS(smpc_round(gyroscopic[i], 31));

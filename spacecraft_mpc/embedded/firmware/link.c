@@ -2,16 +2,22 @@
 
 #include "board.h"
 #include "frame.h"
-#include "smpc.h"
+#include "smpc_governor.h"
+
+typedef struct {
+    smpc_plan plan;
+    smpc_state controller;
+} memory;
 
 #define WORDS(type) ((uint32_t)(sizeof(type) / 4))
 #define HEADER 2u
-#define RESTORE_WORDS (HEADER + 1 + WORDS(smpc_state))
+#define RESTORE_WORDS (HEADER + 1 + WORDS(memory))
 #define STEP_WORDS (HEADER + WORDS(smpc_input))
 #define RESULT_WORDS (HEADER + WORDS(smpc_output) + 2)
 #define CAPACITY ((RESTORE_WORDS > STEP_WORDS ? RESTORE_WORDS : STEP_WORDS) + 1)
 
 extern const smpc_design smpc_exported_design;
+extern const smpc_governor smpc_exported_governor;
 
 /* The core's structs hold nothing but 32-bit words. */
 static union {
@@ -33,8 +39,8 @@ static union {
 } result;
 
 static union {
-    uint32_t words[WORDS(smpc_state)];
-    smpc_state core;
+    uint32_t words[WORDS(memory)];
+    memory core;
 } state;
 
 static frame_reader reader = {request.words, CAPACITY, 0, 0, 0, 0, 0};
@@ -43,19 +49,20 @@ static uint32_t last_sequence;
 
 static void answer(uint32_t kind)
 {
-    uint32_t words[HEADER + 2];
+    uint32_t words[HEADER + 3];
 
     words[0] = LINK_VERSION | kind << 16;
     words[1] = request.words[1];
     words[2] = SMPC_TABLES_CHECKSUM;
-    frame_write(words, kind == LINK_IDENTITY ? HEADER + 1 : HEADER);
+    words[3] = SMPC_GOVERNOR_CHECKSUM;
+    frame_write(words, kind == LINK_IDENTITY ? HEADER + 2 : HEADER);
 }
 
 static void restore(void)
 {
     uint32_t i;
 
-    for (i = 0; i < WORDS(smpc_state); ++i) {
+    for (i = 0; i < WORDS(memory); ++i) {
         state.words[i] = request.words[HEADER + 1 + i];
     }
     last_sequence = request.words[1];
@@ -63,14 +70,20 @@ static void restore(void)
     answer(LINK_RESTORED);
 }
 
-static void step(void)
+static void step(int is_whole_loop)
 {
     const uint32_t sequence = request.words[1];
 
     if (progress != LOST && sequence == last_sequence + 1) {
         const uint32_t start = board_ticks();
 
-        smpc_step(&smpc_exported_design, &state.core, &request.step.input, &result.fields.output);
+        if (is_whole_loop) {
+            smpc_fly(&smpc_exported_design, &smpc_exported_governor, &state.core.controller,
+                     &state.core.plan, &request.step.input, &result.fields.output);
+        } else {
+            smpc_step(&smpc_exported_design, &state.core.controller, &request.step.input,
+                      &result.fields.output);
+        }
         result.fields.ticks = board_ticks() - start;
         result.fields.header[0] = LINK_VERSION | LINK_RESULT << 16;
         result.fields.header[1] = last_sequence = sequence;
@@ -94,7 +107,9 @@ void link_receive(uint8_t byte)
         return;
     }
     if (heading == (LINK_VERSION | LINK_STEP << 16) && count == STEP_WORDS) {
-        step();
+        step(0);
+    } else if (heading == (LINK_VERSION | LINK_FLY << 16) && count == STEP_WORDS) {
+        step(1);
     } else if (heading == (LINK_VERSION | LINK_RESTORE << 16) && count == RESTORE_WORDS &&
                request.words[HEADER] == SMPC_TABLES_CHECKSUM) {
         restore();

@@ -3,12 +3,15 @@
  * A frame's first word is version | kind << 16, and its second a sequence number, which the
  * answer repeats. The rest is:
  *
- *     HELLO     nothing                       IDENTITY     the tables' checksum
- *     RESTORE   that checksum, an smpc_state  RESTORED     nothing
- *     STEP      an smpc_input                 RESULT       an smpc_output, ticks, frames refused
- *                                             OUT_OF_STEP  nothing
+ *     HELLO    nothing                    IDENTITY     checksums: controller, governor
+ *     RESTORE  the controller's checksum, RESTORED     nothing
+ *              an smpc_plan, an smpc_state
+ *     STEP     an smpc_input              RESULT       an smpc_output, ticks, frames refused
+ *     FLY      the same, for the whole loop
+ *                                         OUT_OF_STEP  nothing
  *
- * A STEP is taken only if it follows the last STEP or RESTORE; a repeat gets the same RESULT.
+ * A STEP or FLY is taken only if it follows the last one, or a RESTORE; a repeat gets the same
+ * RESULT.
  * A frame of another version, or a RESTORE for other tables, is answered with IDENTITY.
  */
 #ifndef LINK_H
@@ -16,10 +19,11 @@
 
 #include <stdint.h>
 
-#define LINK_VERSION 1u
+#define LINK_VERSION 2u
 #define LINK_HELLO 0x01u
 #define LINK_RESTORE 0x02u
 #define LINK_STEP 0x03u
+#define LINK_FLY 0x04u
 #define LINK_IDENTITY 0x81u
 #define LINK_RESTORED 0x82u
 #define LINK_RESULT 0x83u

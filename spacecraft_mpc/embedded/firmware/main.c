@@ -1,4 +1,4 @@
-/* Hardware-in-the-loop firmware: the controller behind a serial link. */
+/* Hardware-in-the-loop firmware: the library behind a serial link. */
 #include "board.h"
 #include "link.h"
 

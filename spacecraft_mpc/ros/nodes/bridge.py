@@ -5,9 +5,9 @@ from contextlib import ExitStack
 from functools import partial
 from typing import Any
 
-from ...embedded.remote import board_controller
+from ...embedded.remote import BoardArithmetic, connect
 from ...errors import InputError
-from ...flight.controller import Controller
+from ...flight.controller import Arithmetic
 from ...model.spacecraft import Spacecraft
 from ...scenario import Scenario
 from ..diagnostics import Health
@@ -25,16 +25,16 @@ class BridgeNode(ControllerNode):
         description = "cortex-m3, cortex-m0, or serial:PORT[@BAUD]."
         self._board = declare_option(self, "board", "cortex-m3", description)
 
-    def create_controller(self, scenario: Scenario) -> Controller:
-        controller, self._link = self._resources.enter_context(
-            board_controller(scenario, self._board)
-        )
-        return controller
+    def create_arithmetic(self, scenario: Scenario) -> Arithmetic:
+        firmware = self._resources.enter_context(connect(scenario, self._board))
+        self._link = firmware.link
+        return BoardArithmetic(firmware)
 
     def change(self, overrides: dict[str, Any]) -> None:
         raise InputError("the board's tables are in flash; export again to change them")
 
     def describe(self, health: Health) -> Spacecraft:
+        health.values["link: protocol version"] = self._link.version
         for name, count in vars(self._link.counts).items():
             name = name.replace("_", " ")
             self.diagnostics.note_count(health, f"link: {name}", count, f"link: {name}")

@@ -9,10 +9,13 @@ from typing import Any
 import numpy as np
 from rclpy.duration import Duration
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
+from std_msgs.msg import String
 
+from ...core import stored
 from ...core.status import Status, flag_names, flag_words
 from ...errors import FlightError
-from ...flight.controller import Controller
+from ...flight.assembly import host_arithmetic
+from ...flight.controller import Arithmetic, Controller
 from ...messages import topics
 from ...messages.lockstep import Turn
 from ...messages.pacing import Pacer
@@ -24,7 +27,7 @@ from ..diagnostics import Diagnostics, Health
 from ..encoding import encode_joints, encode_report
 from ..feed import Feed, measured_state
 from ..parameters import declare_option, declare_scenario, on_scenario_change
-from ..process import advertise, run_node
+from ..process import HISTORY, advertise, run_node
 
 _INPUTS = (topics.REFERENCE, topics.WHEEL_SPEEDS, topics.ATTITUDE)
 _ERRORS = Status.WHEEL_FAILED | Status.UNDERACTUATED | Status.INVALID_INPUT
@@ -39,7 +42,9 @@ class ControllerNode(LifecycleNode):
         autostart = declare_option(self, "autostart", True, "Configure and activate at the start.")
         self._initial = self._scenario = declare_scenario(self, live=True)
         self._changes: dict[str, Any] = {}
-        self._controller = self.create_controller(self._scenario)
+        self._controller = Controller(self.create_arithmetic(self._scenario))
+        self._tables_publisher = advertise(self, topics.TABLES, HISTORY)
+        self._publish_tables()
         self._active = False
         self._report = ControllerReport()
         self._stamp: int | None = None  # of the last torque
@@ -63,14 +68,23 @@ class ControllerNode(LifecycleNode):
     def declare_options(self) -> None:
         """For a subclass to declare parameters of its own."""
 
-    def create_controller(self, scenario: Scenario) -> Controller:
-        return Controller(scenario)
+    def create_arithmetic(self, scenario: Scenario) -> Arithmetic:
+        return host_arithmetic(scenario)
+
+    def _publish_tables(self) -> None:
+        """With these in a bag, its replay needs no design in floating point."""
+        self._tables_name = ""
+        if tables := self._controller.arithmetic.tables:
+            text = stored.to_json(tables)
+            self._tables_publisher.publish(String(data=text))
+            self._tables_name = stored.name_of(text)
 
     def change(self, overrides: dict[str, Any]) -> None:
         """Callbacks never overlap, so the new tables take over between two steps."""
         scenario = self._scenario.replace(overrides)
         if self._scenario.differences(scenario):
-            self._controller.reconfigure(scenario)
+            self._controller.swap(self.create_arithmetic(scenario))
+            self._publish_tables()
             self._scenario, self._changes = scenario, self._initial.differences(scenario)
 
     def on_activate(self, state: Any) -> TransitionCallbackReturn:
@@ -179,6 +193,7 @@ class ControllerNode(LifecycleNode):
             failed_wheels=int(command.failed_wheels[0]),
             iterations=int(command.iterations[0]),
             residual=float(command.residual[0]),
+            tables=self._tables_name,
         )
         self._send(stamp, command.torque, report)
 

@@ -1,4 +1,4 @@
-"""The governor node: `target` and the sensors in, `reference` out."""
+"""The governor node: a target and the sensors in, `reference` out."""
 
 import sys
 import time
@@ -7,18 +7,19 @@ from typing import Any
 import numpy as np
 from rclpy.node import Node
 
-from ...core.status import flag_words
+from ...core.status import GovernorStatus, flag_words
+from ...design.governor import design_governor
 from ...errors import InputError
-from ...flight.governor import Governor
-from ...flight.status import GovernorStatus
+from ...flight.assembly import create_governor
+from ...guidance.live import LiveTargets
+from ...guidance.targets import Targets
 from ...messages import topics
-from ...messages.decoding import decode_quaternion, nanoseconds
+from ...messages.decoding import decode_path, decode_quaternion, nanoseconds
 from ...messages.lockstep import Turn
 from ...messages.reports import ControllerReport, GovernorReport, decode_report
 from ...model import attitude
 from ...model.signals import NANOSECONDS, State
 from ...model.spacecraft import Spacecraft, wheel_numbers
-from ...model.vectors import Array
 from ...scenario.table import PARAMETERS
 from ..diagnostics import Diagnostics, Health
 from ..display import Display
@@ -36,8 +37,10 @@ class GovernorNode(Node):
     def __init__(self) -> None:
         super().__init__("governor")
         self._scenario = declare_scenario(self, live=True)
-        self._governor = Governor([self._scenario])
-        self._live_target: Array | None = None
+        self._governor = create_governor(self._scenario)
+        self._planned, self._live = Targets([self._scenario]), LiveTargets()
+        self._status = GovernorReport()
+        self._unbroken_steps: int | None = 0
         self._report: ControllerReport | None = None
         self._report_stamp = self._stamp = self._shown_stamp = -1
         self._origin: int | None = None  # the time of the scenario's zero, in real time
@@ -51,8 +54,9 @@ class GovernorNode(Node):
         self._report_publisher = advertise(self, topics.GOVERNOR_STATUS)
         self._display = Display(self, self._scenario.spacecraft)
         subscribe(self, topics.CONTROLLER_STATUS, self._on_report, RELIABLE)
-        subscribe(self, topics.TARGET, self._on_target, RELIABLE)
-        subscribe(self, topics.TARGET, self._on_target, LATCHED)  # outlives a restart
+        for qos in (RELIABLE, LATCHED):  # a latched target outlives a restart
+            subscribe(self, topics.TARGET, self._on_target, qos)
+            subscribe(self, topics.TARGET_TRAJECTORY, self._on_path, qos)
         sensors = (topics.WHEEL_SPEEDS, topics.ATTITUDE)
         self._feed = Feed(self, self._scenario, sensors, lambda _: self._advance())
         self._diagnostics = Diagnostics(self, self._feed, self._describe)
@@ -73,7 +77,7 @@ class GovernorNode(Node):
             if step.turn is Turn.FIRST:
                 self._start_over()
             elif step.turn is Turn.AFTER_GAP:
-                self._governor.resume()
+                self._resume()
             if step.turn is not Turn.REPEAT:
                 self._step(step.stamp, step.stamp, measured_state(step.values))
             self._publish()
@@ -97,7 +101,7 @@ class GovernorNode(Node):
         # Half a period late, so as not to compete with the controller's answer to that sample.
         due = (now - feed.period // 2 - self._stamp) // feed.period
         if due > _MAX_CATCH_UP:
-            self._governor.resume()
+            self._resume()
             self._stamp += (due - 1) * feed.period
             due = 1
         self._deadline_misses += max(due - 1, 0)
@@ -114,34 +118,49 @@ class GovernorNode(Node):
             self._publish()
 
     def _start_over(self) -> None:
-        self._governor = Governor([self._scenario])
-        if self._live_target is not None:
-            self._governor.command(self._live_target)
+        self._governor, self._unbroken_steps = create_governor(self._scenario), 0
         self._report, self._origin = None, None
+
+    def _resume(self) -> None:
+        self._governor.resume()
+        self._unbroken_steps = None
 
     def _step(self, stamp: int, elapsed: int, state: State) -> None:
         report = self._report or ControllerReport(controlling=True)
         if not report.controlling:
-            self._governor.resume()  # else the plan would run on, and the integral wind up
-        failed_wheels = np.array([report.failed_wheels % (1 << self._scenario.wheel_count)])
-        reference = self._governor.step(elapsed / NANOSECONDS, state, failed_wheels)
+            self._resume()  # else the plan would run on, and the integral wind up
+        failed_wheels = report.failed_wheels % (1 << self._scenario.wheel_count)
+        target = self._live.at(stamp) or self._planned.at(elapsed / NANOSECONDS)
+        reference = self._governor.step(state, target, np.array([failed_wheels]))
         self._reference = self._encoder.encode(stamp, reference)
-        self._flags |= int(self._governor.status[0])
+        self._status = GovernorReport(
+            int(self._governor.status[0]),
+            target.attitude[:, 0].tolist(),
+            target.rate[:, 0].tolist(),
+            target.acceleration[:, 0].tolist(),
+            failed_wheels,
+            -1 if self._unbroken_steps is None else self._unbroken_steps,
+        )
+        if self._unbroken_steps is not None:
+            self._unbroken_steps += 1
+        self._flags |= self._status.status
         self._stamp, self._stepped_at = stamp, time.monotonic()
 
     def _publish(self) -> None:
         self._reference_publisher.publish(self._reference)
-        report = GovernorReport(int(self._governor.status[0]), self._governor.target[:, 0].tolist())
-        self._report_publisher.publish(encode_report(self._stamp, "governor", report))
-        self._governor.look_ahead()  # while the controller is at work
+        self._report_publisher.publish(encode_report(self._stamp, "governor", self._status))
 
     def _on_target(self, message: Any) -> None:
         try:
-            self._live_target = decode_quaternion(message.quaternion)
+            self._live.hold(decode_quaternion(message.quaternion))
         except ValueError as error:
             self._feed.reject(topics.TARGET, error)
-            return
-        self._governor.command(self._live_target)
+
+    def _on_path(self, message: Any) -> None:
+        try:
+            self._live.follow(decode_path(message, self._feed.now() if self._feed.real_time else 0))
+        except ValueError as error:
+            self._feed.reject(topics.TARGET_TRAJECTORY, error)
 
     def _on_report(self, message: Any) -> None:
         """Follow the controller's failed wheels, and the limits that were changed on it."""
@@ -165,19 +184,19 @@ class GovernorNode(Node):
             if key not in PARAMETERS or not PARAMETERS[key].live:
                 raise InputError(f"{key}: cannot change while running")
         scenario = self._scenario.replace(overrides)
-        self._governor.reconfigure(scenario)
-        self._scenario = scenario
+        self._governor.swap(design_governor(scenario))
+        self._scenario, self._unbroken_steps = scenario, None
 
     def _show(self) -> None:
         sample = self._feed.latest.get(topics.ATTITUDE)
         if sample and sample.stamp != self._shown_stamp:
             self._shown_stamp = sample.stamp
-            self._display.show(sample.stamp, sample.value[0], self._governor.target)
+            self._display.show(sample.stamp, sample.value[0], self._status.moving_target.attitude)
         self._advance()  # ends a wait for a report even while simulated time stands still
 
     def _describe(self, health: Health) -> Spacecraft:
         health.warnings += flag_words(GovernorStatus(self._flags))
-        self._flags = int(self._governor.status[0])
+        self._flags = self._status.status
         if self._report and self._report.failed_wheels:
             failed = wheel_numbers(self._report.failed_wheels)
             health.warnings.append(f"planning without failed wheel {failed}")

@@ -15,13 +15,17 @@ from ...messages import topics
 from ...model.signals import NANOSECONDS
 from ..encoding import time_message
 from ..parameters import declare_option, declare_scenario
-from ..process import ANY_PUBLISHER, RELIABLE, advertise, run_node, steady_timer, subscribe
+from ..process import ANY_PUBLISHER, HISTORY, RELIABLE, advertise, run_node, steady_timer, subscribe
 
 _ACKNOWLEDGE_PERIOD = 0.05  # s
 _FLUSH_PERIOD = 0.4
 _QUIET_TIME = 0.15  # s without a message, after which a stopping recorder has had them all
 _DRAIN_LIMIT = 2.0
-_TOPICS = (*topics.EVERY_STEP, topics.TARGET, topics.POSE, topics.MARKERS, topics.DIAGNOSTICS)
+_TOPICS = (
+    *topics.EVERY_STEP,
+    *(topics.TARGET, topics.TARGET_TRAJECTORY, topics.TABLES),
+    *(topics.POSE, topics.MARKERS, topics.DIAGNOSTICS),
+)
 
 
 class RecorderNode(Node):
@@ -37,13 +41,15 @@ class RecorderNode(Node):
         self._lockstep = scenario["simulation.clock"] == "lockstep"
         self._stamps = dict.fromkeys(topics.EVERY_STEP, -1)
         self._heard_at = 0.0
+        self._awaits_tables = self._lockstep and scenario["controller.arithmetic"] == "fixed"
         recorded = [topic for topic in _TOPICS if self._lockstep or topic != topics.CLOCK]
         names = {topic: self.resolve_topic_name(topic) for topic in (*recorded, topics.SCENARIO)}
+        self._tables_topic = names[topics.TABLES]
         self._bag = BagWriter(Path(path), names, scenario, name, self._now())
 
         for topic in recorded:
             sensor = topic in (topics.ATTITUDE, topics.WHEEL_SPEEDS) and not self._lockstep
-            qos = ANY_PUBLISHER if sensor else RELIABLE
+            qos = ANY_PUBLISHER if sensor else HISTORY if topic == topics.TABLES else RELIABLE
             subscribe(self, topic, partial(self._record, topic), qos, raw=True)
         self._acknowledgements = advertise(self, topics.RECORDED)
         steady_timer(self, _ACKNOWLEDGE_PERIOD, self._acknowledge)
@@ -64,6 +70,7 @@ class RecorderNode(Node):
 
     def _record(self, topic: str, data: bytes) -> None:
         log_time = self._now()
+        self._awaits_tables &= topic != topics.TABLES
         if topic in self._stamps:
             self._heard_at = time.monotonic()
             if self._lockstep:
@@ -75,7 +82,8 @@ class RecorderNode(Node):
 
     def _acknowledge(self) -> None:
         stamp = min(self._stamps.values()) if self._lockstep else self._now()
-        if stamp >= 0:
+        is_early = self._awaits_tables and self.count_publishers(self._tables_topic)
+        if stamp >= 0 and not is_early:
             self._acknowledgements.publish(Header(stamp=time_message(stamp)))
 
 

@@ -1,0 +1,45 @@
+"""python -m benchmarks.work"""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from spacecraft_mpc import Scenario, load_scenario, measure, simulate
+from spacecraft_mpc.embedded.boards import BOARDS
+from spacecraft_mpc.embedded.toolchain import footprint
+
+from ..tables import markdown
+from .flights import count_flight
+from .searching import search
+
+_TUMBLE = {"initial.rate": [0.3, -0.2, 0.3], "simulation.duration": 60}
+_DESIGNS = {
+    "`cubesat_3u`": ("cubesat_3u", {}),
+    "`cubesat_6u`": ("cubesat_6u", {}),
+    "with a zone": ("cubesat_6u", {"constraints.max_rpy": [2.5, 1.0, 1.5]}),
+    "with limits on rate and torque rate": (
+        "cubesat_6u",
+        {"constraints.max_rate": 0.1, "wheels.max_torque_rate": 2e-3},
+    ),
+    "`rest_to_rest` (paper)": ("rest_to_rest", {}),
+}
+
+
+def row(scenario: Scenario, folder: Path) -> list[str]:
+    bound, found, _ = search(scenario, folder, climbs=40, moves=3000)
+    size = footprint(folder, BOARDS["cortex-m3"])
+    slew = {"simulation.duration": measure(scenario, simulate(scenario)).settling_time}
+    calm, tumble = (count_flight(scenario.replace(changes), folder) for changes in (slew, _TUMBLE))
+    counts = (np.median(calm), calm.max(), tumble.max(), found, bound.whole_loop)
+    memory = f"{(size.code + size.tables) / 1e3:.1f} / {(size.state + size.stack) / 1e3:.1f}"
+    return [*(f"{count / 1e3:.1f}" for count in counts), memory]
+
+
+if __name__ == "__main__":
+    rows = []
+    for label, design in _DESIGNS.items():
+        with tempfile.TemporaryDirectory() as scratch:
+            rows.append([label, *row(load_scenario(*design), Path(scratch))])
+    header = ["Slew, median", "Slew, worst", "Tumble, worst", "Search", "Bound", "Flash / RAM, kB"]
+    print(markdown(["Thousands of instructions", *header], rows))

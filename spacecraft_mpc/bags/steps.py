@@ -1,0 +1,85 @@
+"""A bag's control steps: each torque, with the inputs that it answered."""
+
+from collections import defaultdict, deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ..messages.reports import ControllerReport
+from ..model.signals import State
+from ..model.vectors import Array
+from .flight import BagFlight
+
+
+@dataclass(frozen=True)
+class Step:
+    stamp: int
+    torque: Array
+    report: ControllerReport
+    measured: State | None  # None if the bag lacks a sample
+
+
+def recorded_steps(flight: BagFlight) -> list[Step]:
+    steps = []
+    for stamp, torque, report in _reported(flight) if flight.reports else _inferred(flight):
+        attitude = flight.attitudes.exactly(stamp)
+        speeds = flight.wheel_speeds.exactly(report.wheel_speeds_stamp)
+        is_whole = attitude is not None and speeds is not None
+        measured = State(attitude[0], attitude[1], speeds) if is_whole else None
+        steps.append(Step(stamp, torque, report, measured))
+    return steps
+
+
+def is_one_loop(flight: BagFlight, steps: list[Step]) -> bool:
+    """Whether governor and controller stepped in turn from the start, as they do in firmware."""
+    failed_wheels = 0
+    for index, step in enumerate(steps):
+        report, guidance = step.report, flight.guidance.exactly(step.stamp)
+        if not (
+            step.measured
+            and guidance
+            and (guidance.step, guidance.failed_wheels) == (index, failed_wheels)
+            and report.wheel_speeds_stamp == report.reference_stamp == step.stamp
+            and (report.resumed, report.sequence) == (index == 0, index + 1)
+            and not report.changes
+        ):
+            return False
+        failed_wheels = report.failed_wheels
+    return flight.scenario["simulation.clock"] == "lockstep"
+
+
+def _reported(flight: BagFlight) -> Iterator[tuple[int, Array, ControllerReport]]:
+    """Each torque that answers a measurement, with the report that names its inputs."""
+    torques: dict[int, deque[Array]] = defaultdict(deque)
+    for stamp, torque in flight.torques:
+        torques[stamp].append(torque)
+    seen = set()
+    for stamp, report in flight.reports:
+        if torques[stamp] and (stamp, report.sequence) not in seen:  # lockstep repeats itself
+            seen.add((stamp, report.sequence))
+            torque = torques[stamp].popleft()
+            if report.controlling:
+                yield stamp, torque, report
+
+
+def _inferred(flight: BagFlight) -> Iterator[tuple[int, Array, ControllerReport]]:
+    """Without reports, a step is taken to have used the latest inputs at its stamp."""
+    first_answers: dict[int, Array] = {}
+    for stamp, torque in flight.torques:
+        if flight.attitudes.exactly(stamp) is not None:
+            first_answers.setdefault(stamp, torque)
+    for sequence, (stamp, torque) in enumerate(first_answers.items()):
+        speeds, reference = (
+            series.stamps[index] if (index := series.index_at(stamp)) >= 0 else -1
+            for series in (flight.wheel_speeds, flight.references)
+        )
+        yield (
+            stamp,
+            torque,
+            ControllerReport(
+                sequence=sequence,
+                controlling=True,
+                resumed=sequence == 0,
+                wheel_speeds_stamp=speeds,
+                reference_stamp=reference,
+            ),
+        )

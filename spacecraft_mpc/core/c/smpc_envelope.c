@@ -1,0 +1,172 @@
+/* All that the working wheels can give, in torque or in momentum.
+ *
+ * The set {sum of axis * x, for |x| <= limit} is a zonotope. Each face is parallel to two axes,
+ * and lies at the sum of |normal . axis| * limit from the centre.
+ */
+#include "smpc_slew.h"
+
+static int32_t working(const smpc_means *means, int32_t wheel, int32_t value)
+{
+    return (means->retired_wheels >> wheel) & 1u ? 0 : value;
+}
+
+/* The envelope of these limits, about the origin. Returns its least distance from there. */
+static int32_t enclose(const smpc_slew_settings *settings, const int32_t *limits,
+                       smpc_envelope *envelope)
+{
+    int32_t least = SMPC_ONE, f;
+
+    for (f = 0; f < settings->face_count; ++f) {
+        envelope->face[f] = smpc_dot(limits, settings->face[f].share, settings->wheel_count);
+        envelope->load[f] = 0;
+        least = smpc_min(least, envelope->face[f]);
+    }
+    return least;
+}
+
+static void shrink(const smpc_slew_settings *settings, int32_t share, smpc_envelope *envelope)
+{
+    int32_t f;
+
+    for (f = 0; f < settings->face_count; ++f) {
+        envelope->face[f] = smpc_multiply(envelope->face[f], share);
+    }
+}
+
+static void add_along(const int32_t *axis, int32_t amount, int32_t *vector)
+{
+    int i;
+
+    for (i = 0; i < 3; ++i) {
+        vector[i] += smpc_multiply(axis[i], amount);
+    }
+}
+
+void smpc_add_load(const smpc_slew_settings *settings, const int32_t *load, smpc_envelope *envelope)
+{
+    int32_t f;
+
+    for (f = 0; f < settings->face_count; ++f) {
+        envelope->load[f] = smpc_add(envelope->load[f], smpc_dot3(settings->face[f].normal, load));
+    }
+}
+
+int32_t smpc_reach(const smpc_slew_settings *settings, const smpc_envelope *envelope,
+                   const int32_t *vector)
+{
+    int32_t least_room = 1, its_height = 1, f;
+
+    /* The least of room / height, found by cross-multiplying. */
+    for (f = 0; f < settings->face_count; ++f) {
+        const int32_t height = smpc_dot3(settings->face[f].normal, vector);
+        const int32_t load = height < 0 ? -envelope->load[f] : envelope->load[f];
+        const int32_t room = smpc_max(envelope->face[f] - load, 0);
+
+        if ((int64_t)room * its_height < (int64_t)least_room * smpc_abs(height)) {
+            least_room = room;
+            its_height = smpc_abs(height);
+        }
+    }
+    return smpc_ratio(least_room, its_height);
+}
+
+void smpc_gyroscopic(const smpc_means *means, const int32_t *rate, int32_t *torque)
+{
+    int i;
+
+    smpc_half_cross(rate, means->momentum, torque);
+    for (i = 0; i < 3; ++i) {
+        const int32_t part = smpc_scale(torque[i], &means->settings->gyroscopic);
+
+        torque[i] = smpc_clamp(part, -SMPC_ONE / 2, SMPC_ONE / 2);
+    }
+}
+
+/* The planned torque that a wheel can put towards a margin of speed. */
+static int32_t spend(const smpc_slew_settings *settings, const smpc_slew_wheel *wheel,
+                     int32_t margin, int32_t pace)
+{
+    const int32_t spent = smpc_multiply(smpc_clamp(margin, 0, SMPC_ONE), pace);
+    const int32_t share = smpc_scale(spent, &wheel->margin_to_torque);
+
+    return smpc_multiply(wheel->torque, smpc_min(share, settings->share.torque));
+}
+
+int smpc_lasting_torque(const smpc_means *means, int32_t pace, smpc_envelope *envelope)
+{
+    const smpc_slew_settings *const settings = means->settings;
+    int32_t half_widths[SMPC_WHEELS], centre[3], i;
+    int is_held_back = 0;
+
+    smpc_clear(centre);
+    for (i = 0; i < settings->wheel_count; ++i) {
+        const smpc_slew_wheel *const wheel = &settings->wheel[i];
+        const int32_t speed = means->wheel_speed[i];
+        const int32_t up = spend(settings, wheel, wheel->speed_limit - speed, pace);
+        const int32_t down = spend(settings, wheel, wheel->speed_limit + speed, pace);
+
+        /* The body gets the opposite of the wheel's torque, so the centre counts as a load. */
+        half_widths[i] = working(means, i, (up + down) >> 1);
+        add_along(wheel->axis, working(means, i, (up - down) / 2), centre);
+        is_held_back |= smpc_min(up, down) < smpc_multiply(wheel->torque, settings->share.torque);
+    }
+    (void)enclose(settings, half_widths, envelope);
+    smpc_add_load(settings, centre, envelope);
+    return is_held_back;
+}
+
+/* Sets the total momentum and the capacity. Returns whether the working wheels are full. */
+static int survey_momentum(const int32_t *rate, smpc_means *means)
+{
+    const smpc_slew_settings *const settings = means->settings;
+    smpc_envelope *const capacity = &means->capacity;
+    int32_t limits[SMPC_WHEELS], stored[3], movable[3], i;
+    int is_full = 0;
+
+    smpc_apply(settings->inertia, rate, means->momentum);
+    smpc_times(means->momentum, -SMPC_ONE, movable);
+    smpc_clear(stored);
+    for (i = 0; i < settings->wheel_count; ++i) {
+        const smpc_slew_wheel *const wheel = &settings->wheel[i];
+        const int32_t held = smpc_multiply(means->wheel_speed[i], 2 * wheel->momentum);
+
+        limits[i] = working(means, i, wheel->momentum);
+        add_along(wheel->axis, held, means->momentum);
+        add_along(wheel->axis, working(means, i, held), stored);
+    }
+    (void)enclose(settings, limits, capacity);
+    for (i = 0; i < settings->face_count; ++i) {
+        is_full |= smpc_abs(smpc_dot3(settings->face[i].normal, stored)) >
+                   smpc_multiply(capacity->face[i], settings->share.full);
+    }
+    shrink(settings, settings->share.momentum, capacity);
+    smpc_subtract(movable, stored, movable);
+    smpc_add_load(settings, movable, capacity);
+    return is_full;
+}
+
+uint32_t smpc_survey(const smpc_slew_settings *settings, const int32_t *rate,
+                     const int32_t *wheel_speed, uint32_t failed_wheels, smpc_means *means)
+{
+    int32_t limits[SMPC_WHEELS], gyroscopic[3], least, i;
+    uint32_t status;
+
+    means->settings = settings;
+    /* Short of three axes there is no envelope, and the plan is a best effort on all wheels. */
+    means->retired_wheels = smpc_retired(settings->controllable, failed_wheels);
+    (void)smpc_admit(means->wheel_speed, wheel_speed, settings->wheel_count);
+    status = survey_momentum(rate, means) ? SMPC_MOMENTUM_FULL : 0;
+
+    for (i = 0; i < settings->wheel_count; ++i) {
+        limits[i] = working(means, i, settings->wheel[i].torque);
+    }
+    least = enclose(settings, limits, &means->torque);
+    shrink(settings, settings->share.torque, &means->torque);
+    means->least_torque = smpc_multiply(least, settings->share.torque);
+
+    smpc_gyroscopic(means, rate, gyroscopic);
+    if (smpc_length(gyroscopic) > smpc_multiply(least, settings->share.inertia)) {
+        status |= SMPC_TUMBLING;
+    }
+    return status;
+}

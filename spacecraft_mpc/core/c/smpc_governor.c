@@ -1,0 +1,91 @@
+#include "smpc_govern.h"
+
+#define ANGLE_ROUNDING 16 /* counts; an attitude on a wall is not beyond it */
+
+void smpc_integrate(const smpc_governor *governor, smpc_plan *plan, int axis, int32_t error)
+{
+    const int64_t sum = plan->carry[axis] - (int64_t)governor->integral_gain * error;
+    const int64_t whole = smpc_round(sum, 30);
+
+    plan->carry[axis] = SMPC_FITS(sum - whole * SMPC_ONE);
+    plan->offset[axis] = smpc_saturate(plan->offset[axis] + whole, SMPC_ONE);
+}
+
+int smpc_is_outside(const smpc_zone *zone, const int32_t *angles)
+{
+    int outside = 0, i;
+
+    for (i = 0; i < 3; ++i) {
+        outside |= (zone->walled >> i) & 1u && (angles[i] < zone->lower[i] - ANGLE_ROUNDING ||
+                                                angles[i] > zone->upper[i] + ANGLE_ROUNDING);
+    }
+    return outside;
+}
+
+uint32_t smpc_confine(const smpc_zone *zone, int32_t *angles)
+{
+    uint32_t moved = 0;
+    int i;
+
+    for (i = 0; i < 3; ++i) {
+        const int32_t inside = smpc_clamp(angles[i], zone->lower[i] + zone->margin[i],
+                                          zone->upper[i] - zone->margin[i]);
+
+        if ((zone->walled >> i) & 1u && inside != angles[i]) {
+            angles[i] = inside;
+            moved |= (uint32_t)1 << i;
+        }
+    }
+    return moved;
+}
+
+void smpc_init_plan(smpc_plan *plan)
+{
+    int i;
+
+    for (i = 0; i < 3; ++i) {
+        plan->now.attitude[i] = plan->now.rate[i] = plan->now.acceleration[i] = 0;
+        plan->error[i] = plan->offset[i] = plan->carry[i] = 0;
+    }
+    plan->is_under_way = plan->now.attitude[3] = plan->derating = 0;
+    plan->failed_wheels = 0;
+}
+
+/* A plan may have been restored over a link, so it is trusted no more than an input. */
+static void admit_plan(const smpc_governor *governor, smpc_plan *plan)
+{
+    (void)smpc_admit(plan->now.attitude, plan->now.attitude, 4);
+    (void)smpc_admit(plan->now.rate, plan->now.rate, 3);
+    (void)smpc_admit(plan->now.acceleration, plan->now.acceleration, 3);
+    (void)smpc_admit(plan->error, plan->error, 3);
+    (void)smpc_admit(plan->offset, plan->offset, 3);
+    plan->derating = smpc_clamp(plan->derating, 0, SMPC_ONE);
+    if (governor->integral_gain == 0) {
+        plan->offset[0] = plan->offset[1] = plan->offset[2] = 0;
+    }
+}
+
+void smpc_govern(const smpc_governor *governor, smpc_plan *plan, const smpc_input *input,
+                 uint32_t failed_wheels, smpc_reference *reference)
+{
+    int32_t i, point;
+
+    admit_plan(governor, plan);
+    reference->attitude[3] = 0;
+    for (i = 0; i < 3; ++i) {
+        reference->attitude[i] = reference->rate[i] = 0;
+        for (point = 0; point < governor->horizon; ++point) {
+            reference->acceleration[point][i] = 0;
+        }
+    }
+#if SMPC_WITH_PAPER && SMPC_WITH_FLIGHT
+    reference->status = governor->formulation == SMPC_FORMULATION_PAPER
+                            ? smpc_govern_paper(governor, plan, input, reference)
+                            : smpc_govern_flight(governor, plan, input, failed_wheels, reference);
+#elif SMPC_WITH_PAPER
+    (void)failed_wheels;
+    reference->status = smpc_govern_paper(governor, plan, input, reference);
+#else
+    reference->status = smpc_govern_flight(governor, plan, input, failed_wheels, reference);
+#endif
+}

@@ -1,0 +1,97 @@
+/* The functions are Taylor series, cut where the next term is under one count. */
+#include "smpc_rotation.h"
+
+#include "smpc_vector.h"
+
+#define HALF_PI 1686629713        /* Q2.30 */
+#define INVERSE_PI 341782638      /* Q2.30 */
+#define TAN_EIGHTH_PI 444758426   /* Q2.30 */
+#define HALF_PI_SQUARED 2649351758u /* Q2.30 */
+#define SINE_TERMS 7
+#define ARCTANGENT_TERMS 10
+
+/* In right angles, each term of the sine is the last one times -x^2 and this. */
+#define SINE_STEP(k) ((int32_t)(HALF_PI_SQUARED / (2 * (k) * (2 * (k) + 1))))
+
+int32_t smpc_sine(int32_t angle)
+{
+    static const int32_t steps[SINE_TERMS] = {SINE_STEP(7), SINE_STEP(6), SINE_STEP(5), SINE_STEP(4),
+                                              SINE_STEP(3), SINE_STEP(2), SINE_STEP(1)};
+    const int32_t size = smpc_abs(angle);
+    const int32_t x = 2 * smpc_min(size, SMPC_ONE - size), square = smpc_multiply(x, x);
+    int32_t sum = SMPC_ONE;
+    int k;
+
+    for (k = 0; k < SINE_TERMS; ++k) {
+        sum = SMPC_ONE - smpc_multiply(smpc_multiply(sum, square), steps[k]);
+    }
+    sum = smpc_min(smpc_multiply(x, smpc_multiply(sum, HALF_PI)), SMPC_ONE);
+    return angle < 0 ? -sum : sum;
+}
+
+int32_t smpc_cosine(int32_t angle)
+{
+    return angle == 0 ? SMPC_ONE : smpc_sine(SMPC_RIGHT_ANGLE - smpc_abs(angle));
+}
+
+/* For a tangent from 0 to tan(pi / 8). */
+static int32_t small_arctangent(int32_t tangent)
+{
+    static const int32_t terms[ARCTANGENT_TERMS] = {
+        SMPC_ONE / 19, SMPC_ONE / 17, SMPC_ONE / 15, SMPC_ONE / 13, SMPC_ONE / 11,
+        SMPC_ONE / 9,  SMPC_ONE / 7,  SMPC_ONE / 5,  SMPC_ONE / 3,  SMPC_ONE};
+    const int32_t square = smpc_multiply(tangent, tangent);
+    int32_t sum = 0;
+    int k;
+
+    for (k = 0; k < ARCTANGENT_TERMS; ++k) {
+        sum = terms[k] - smpc_multiply(sum, square);
+    }
+    return smpc_multiply(tangent, smpc_multiply(sum, INVERSE_PI));
+}
+
+int32_t smpc_arctangent(int32_t y, int32_t x)
+{
+    const int32_t lesser = smpc_min(smpc_abs(x), smpc_abs(y));
+    const int32_t greater = smpc_max(smpc_abs(x), smpc_abs(y));
+    int32_t angle = 0;
+
+    if (lesser > smpc_multiply(greater, TAN_EIGHTH_PI)) {
+        const int32_t half_gap = (greater - lesser) >> 1;
+
+        angle = SMPC_RIGHT_ANGLE / 2 - small_arctangent(smpc_ratio(half_gap, greater - half_gap));
+    } else if (lesser != 0) {
+        angle = small_arctangent(smpc_ratio(lesser, greater));
+    }
+    angle = smpc_abs(y) > smpc_abs(x) ? SMPC_RIGHT_ANGLE - angle : angle;
+    angle = x < 0 ? SMPC_ONE - angle : angle;
+    return y < 0 ? -angle : angle;
+}
+
+void smpc_turn_between(const int32_t *from, const int32_t *to, int32_t *turn)
+{
+    int32_t difference[4], sine;
+
+    smpc_difference(from, to, difference);
+    sine = smpc_direction(difference, 3, turn);
+    smpc_times(turn, 2 * smpc_arctangent(sine, difference[3]), turn);
+}
+
+void smpc_turn(const int32_t *attitude, const int32_t *turn, int32_t *result)
+{
+    int32_t by[4], half_angle, scalar;
+    int64_t across[3];
+    int i;
+
+    half_angle = smpc_direction(turn, 3, by) >> 1;
+    smpc_times(by, smpc_sine(half_angle), by);
+    by[3] = smpc_cosine(half_angle);
+
+    smpc_cross(attitude, by, across);
+    scalar = smpc_narrow((int64_t)attitude[3] * by[3] - smpc_sum_products(attitude, by, 3));
+    for (i = 0; i < 3; ++i) {
+        result[i] =
+            smpc_narrow(across[i] + (int64_t)attitude[3] * by[i] + (int64_t)by[3] * attitude[i]);
+    }
+    result[3] = scalar;
+}

@@ -1,0 +1,80 @@
+/* The parts of the flight governor: what the wheels can give, the slew law, and the zone. */
+#ifndef SMPC_SLEW_H
+#define SMPC_SLEW_H
+
+#include "smpc_govern.h"
+
+#define SMPC_WALLS 6
+
+/* A vector v is inside if |normal . v + load| <= face, for every face. */
+typedef struct {
+    int32_t face[SMPC_FACES];
+    int32_t load[SMPC_FACES];
+} smpc_envelope;
+
+/* What this step can plan with. */
+typedef struct {
+    const smpc_slew_settings *settings;
+    uint32_t retired_wheels;
+    int32_t wheel_speed[SMPC_WHEELS];
+    int32_t momentum[3];    /* of body and wheels together */
+    int32_t authority;      /* the share of the expected acceleration that the wheels deliver */
+    int32_t least_torque;   /* what the plan may use in every direction */
+    smpc_envelope torque;   /* of that torque, while no wheel is near its speed limit */
+    smpc_envelope capacity; /* of the body's momentum, given what the wheels hold */
+} smpc_means;
+
+/* The reference must stop within each gap, measured along its unit normal from where it would
+ * stop now. Any constraint that can say this much can be held. */
+typedef struct {
+    int32_t count;
+    int32_t stop[3]; /* the turn to there */
+    int32_t gap[SMPC_WALLS];
+    int32_t normal[SMPC_WALLS][3];
+} smpc_walls;
+
+/* smpc_envelope.c */
+
+/* Fills all but the authority. Returns SMPC_MOMENTUM_FULL and SMPC_TUMBLING as they apply. */
+uint32_t smpc_survey(const smpc_slew_settings *settings, const int32_t *rate,
+                     const int32_t *wheel_speed, uint32_t failed_wheels, smpc_means *means);
+
+/* The torque that can be kept up while each wheel spends this share of its margin a period.
+ * Returns whether that holds any wheel back. */
+int smpc_lasting_torque(const smpc_means *means, int32_t pace, smpc_envelope *envelope);
+
+void smpc_add_load(const smpc_slew_settings *settings, const int32_t *load, smpc_envelope *envelope);
+
+/* The largest s up to 1 for which s * vector is inside. */
+int32_t smpc_reach(const smpc_slew_settings *settings, const smpc_envelope *envelope,
+                   const int32_t *vector);
+
+/* rate x momentum. */
+void smpc_gyroscopic(const smpc_means *means, const int32_t *rate, int32_t *torque);
+
+/* smpc_slew.c */
+
+/* The turn that is made while braking from a rate to rest. */
+void smpc_stopping_turn(const smpc_means *means, const int32_t *rate, int32_t *turn);
+
+/* Plans an acceleration for each period of the horizon, from `now` towards a target that lies a
+ * turn of `error` away, and moves `now` on by one period. Returns flags. */
+uint32_t smpc_slew(const smpc_means *means, smpc_motion *now, const smpc_motion *target,
+                   const int32_t *error, smpc_walls *walls, int32_t horizon,
+                   int32_t (*accelerations)[3]);
+
+/* smpc_zone.c */
+
+void smpc_to_angles(const int32_t *attitude, int32_t *angles);
+
+/* Moves the target to the nearest attitude inside the margins, and sets its angles. Returns
+ * SMPC_TARGET_OUTSIDE_ZONE if it was beyond a wall. */
+uint32_t smpc_confine_target(const smpc_zone *zone, smpc_motion *target, int32_t *angles);
+
+/* The turn that begins a straight line of angles, which stays in the box however wide it is. */
+void smpc_route(const smpc_zone *zone, const int32_t *from, const int32_t *target_angles,
+                int32_t *turn);
+
+void smpc_zone_walls(const smpc_zone *zone, const int32_t *attitude, smpc_walls *walls);
+
+#endif

@@ -1,0 +1,58 @@
+"""What the core's integers stand for."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..model.vectors import Array, norm
+from .layout import ONE
+
+ANGLE_RANGE = np.pi
+
+
+@dataclass(frozen=True)
+class Scales:
+    """The full scale of each signal, in SI units. The paper's formulation has no rates."""
+
+    torque: tuple[float, ...]
+    wheel_speed: tuple[float, ...]
+    rate: float = 0.0
+    acceleration: float = 0.0
+    move_lengths: tuple[int, ...] = ()  # periods, over each of which the acceleration is a mean
+
+    @property
+    def takes_angles(self) -> bool:
+        """Whether attitudes are roll, pitch and yaw, and not quaternions."""
+        return not self.move_lengths
+
+    @cached_property
+    def torque_column(self) -> Array:
+        return np.array(self.torque)[:, None]
+
+    @cached_property
+    def speed_column(self) -> Array:
+        return np.array(self.wheel_speed)[:, None]
+
+    def described(self) -> dict[str, tuple[list[float], str]]:
+        """The envelope that the design is made for: each signal's full scales and unit."""
+        scales = {"torque": ([*self.torque], "N m"), "wheel_speed": ([*self.wheel_speed], "rad/s")}
+        if self.takes_angles:
+            return scales | {"angle": ([ANGLE_RANGE], "rad")}
+        return scales | {
+            "rate": ([self.rate], "rad/s"),
+            "acceleration": ([self.acceleration], "rad/s^2"),
+        }
+
+
+def to_q30(fractions: ArrayLike) -> Array:
+    """Beyond full scale, values stay just beyond it, for the core to clamp and flag."""
+    return np.rint(np.clip(fractions, -1.5, 1.5) * ONE).astype(np.int32)
+
+
+def to_unit(quaternions: Array) -> Array:
+    """Normalise all but those that the core made, which must come back to it bit for bit."""
+    lengths, counts = norm(quaternions), quaternions * ONE
+    is_ours = (counts == np.rint(counts)).all(axis=0) & (np.abs(lengths - 1.0) < 1e-7)
+    return quaternions / np.where(is_ours, 1.0, lengths)

@@ -1,0 +1,83 @@
+"""What the governor holds back, and the uncertainty that each margin follows from."""
+
+import math
+
+import numpy as np
+
+from ..scenario import Scenario
+from .tuning import tune, weakest_acceleration
+from .wheel_limits import MAX_CLEARANCE
+
+INERTIA_ERROR = 0.2
+"""The true inertia is within this share of the declared one."""
+
+RATE_ERROR = 0.015
+"""The true rate, and so the true momentum, is within this share of the planned one."""
+
+_HEAVIER = 1.0 / (1.0 + INERTIA_ERROR)  # what the heaviest body makes of a torque
+_MAX_DERATINGS = 5
+
+
+def shares(scenario: Scenario) -> dict[str, float]:
+    """The fields of `smpc_shares`."""
+    # A gyroscopic torque that is at its cap must not count as a tumble, which begins at _HEAVIER.
+    gyroscopic = 1.0 - INERTIA_ERROR
+    return {
+        "torque": _torque_share(scenario),
+        "momentum": scenario["governor.momentum_fraction"],
+        "full": 1.0 - MAX_CLEARANCE,
+        "braking": (1.0 + RATE_ERROR) ** -2,  # a stopping distance goes with the rate squared
+        "gyroscopic": gyroscopic,
+        "mean_load": _mean_load(gyroscopic),
+        "inertia": _HEAVIER,
+        "creep": _CREEP,
+        "least_authority": _HEAVIER**_MAX_DERATINGS,
+    }
+
+
+_CREEP = 2.0 * RATE_ERROR  # the width of the band in which the wheels may have room after all
+
+
+def rate_limit(scenario: Scenario) -> np.ndarray:
+    return np.array(scenario["constraints.max_rate"] or [np.inf] * 3) / (1.0 + RATE_ERROR)
+
+
+def ramp_share() -> float:
+    """Of the limit on torque rate, since the heaviest body needs that much more."""
+    return _HEAVIER
+
+
+def top_speed(scenario: Scenario, has_walls: bool) -> float:
+    """A straight line of angles turns its axis by about a radian a radian. Stopping within
+    INERTIA_ERROR radians, the wheels need no more for that than for the heaviest body."""
+    if not has_walls:
+        return math.inf
+    return math.sqrt(2.0 * INERTIA_ERROR * _torque_share(scenario) * weakest_acceleration(scenario))
+
+
+def _torque_share(scenario: Scenario) -> float:
+    """Among walls, even the heaviest body must brake as planned, and the error with which the
+    controller makes up for a wrong inertia must fit in the zone's margin."""
+    share = float(scenario["governor.torque_fraction"])
+    widths = zone_widths(scenario)
+    if not np.isfinite(widths).any():
+        return share
+    margin = scenario["governor.zone_margin"] * widths[np.isfinite(widths)].min()
+    gentle = margin / (INERTIA_ERROR / (1.0 - INERTIA_ERROR) * tune(scenario).linear_zone)
+    return share * float(np.clip(gentle, _CREEP, _HEAVIER))
+
+
+def zone_widths(scenario: Scenario) -> np.ndarray:
+    """Infinite for an angle with no walls, or with both at the very ends of its range."""
+    if not scenario.zone:
+        return np.full(3, np.inf)
+    lower, upper = scenario.zone
+    whole_range = np.array([np.pi, np.pi / 2, np.pi]) - 1e-2
+    return np.where((lower <= -whole_range) & (upper >= whole_range), np.inf, upper - lower)
+
+
+def _mean_load(load: float) -> float:
+    """A load that starts at this share of the braking, and fades with the speed, lengthens the
+    stop as much as the returned share of it would if it lasted."""
+    distance = 2.0 * (-load - math.log1p(-load)) / load**2
+    return (1.0 - 1.0 / distance) / load

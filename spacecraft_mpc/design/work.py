@@ -1,0 +1,121 @@
+"""A bound on the instructions that a step takes on a Cortex-M3, for any input and any state.
+
+Every loop of the core is counted at its longest, from the sizes in the tables. Each piece's cost is
+that of its longest path under GCC 12 at -O2, rounded up. docs/certificate.md gives the argument.
+"""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cache
+
+from ..core.tables import Tables
+from ..model.vectors import Array
+
+CYCLES_PER_INSTRUCTION = 3
+"""The densest loop has two loads and a long multiplication, in 9 cycles with no wait states."""
+
+_SCALE = 40
+_INVERSE_ROOT = 170
+_ROOT = _INVERSE_ROOT + 50  # also a ratio
+_DIRECTION = _ROOT + 110
+_VECTOR = 50  # a sum, difference or multiple, or a matrix's product
+_AMPLIFY = 3 * _SCALE + 30
+_SINE = 130
+_ARCTANGENT = _ROOT + 150
+_TURN = _DIRECTION + _VECTOR + 2 * _SINE + 180
+_TO_ANGLES = 3 * _ARCTANGENT + 2 * _ROOT + 120
+_GIMBALS = 4 * _SINE + 90
+
+
+@dataclass(frozen=True)
+class Work:
+    iterations: int
+    controller: int  # instructions
+    whole_loop: int
+
+    def slowest_clock(self, period: float) -> float:
+        """In Hz."""
+        return CYCLES_PER_INSTRUCTION * self.whole_loop / period
+
+
+def bound_work(tables: Tables) -> Work:
+    # Only the blocks of one failure run in a step.
+    iterations: Counter[int] = Counter()
+    instructions: Counter[int] = Counter()
+    limit = int(tables.settings["max_iterations"])
+    solve = _gpd if tables.uses_gpd else _active_set
+    for block in tables.blocks:
+        failed, n, width, rows, hard = block.tolist()[:5]
+        solved = {rows, hard}  # an infeasible block is solved again, with its hard rows alone
+        iterations[failed] += limit * len(solved)
+        instructions[failed] += sum(solve(n, m, limit) for m in solved)
+        instructions[failed] += 100 + 8 * width + rows * (_dot(width) + 70)
+        instructions[failed] += min(n, hard) * (_dot(n) + _SCALE + 60)
+    wheels, moves = (int(tables.settings[name]) for name in ("wheel_count", "move_count"))
+    controller = max(instructions.values()) + 300 + 30 * len(tables.blocks) + 250 * wheels
+    if moves:
+        controller += 1500 + 350 * moves + 200 * wheels
+    governor = _flight_governor(tables.governor.settings) if moves else 1100
+    return Work(max(iterations.values()), controller, controller + governor)
+
+
+def _dot(count: int) -> int:
+    return 22 + 4 * count
+
+
+def _gpd(n: int, m: int, iterations: int) -> int:
+    return 100 + 30 * m + iterations * (80 + 45 * n + m * (_dot(n) + 22 * n + 150))
+
+
+def _active_set(n: int, m: int, iterations: int) -> int:
+    """The dearest order of adding and releasing rows, by dynamic programming on their number."""
+    subtract = 10 + 11 * n
+    scan = 20 + m * (_dot(n) + 25)
+
+    @cache
+    def factorise(index: int) -> int:
+        orthogonalise = index * (_dot(n) + subtract + 10) + 19 * n + _INVERSE_ROOT + 40
+        return 40 + 7 * n + (orthogonalise if index else 0)
+
+    def iterate(active: int) -> int:
+        ratios_and_blocker = active * (5 * active + _INVERSE_ROOT + 170)
+        return 200 + factorise(active) + ratios_and_blocker + subtract + 7 * n
+
+    # A release leaves a candidate in hand, so no scan follows it.
+    releases = [5 * m + 20 * k + sum(map(factorise, range(k - 1))) for k in range(n + 1)]
+    iterates = [iterate(active) for active in range(n + 1)]
+    rest = [0] * (n + 1)  # the most that the remaining iterations can cost, by rows active
+    for _ in range(iterations):
+        rest = [
+            iterates[k] + max(scan + max(rest[k : k + 2]), releases[k] + rest[k - 1] if k else 0)
+            for k in range(n + 1)
+        ]
+    return 100 + 5 * m + 4 * n + 25 * m + rest[0] + subtract
+
+
+def _flight_governor(governor: Array) -> int:
+    slew, horizon = governor["slew"], int(governor["horizon"])
+    wheels, faces = int(slew["wheel_count"]), int(slew["face_count"])
+    enclose, load = faces * (_dot(wheels) + 10), 20 + 30 * faces
+    reach = _ROOT + 30 + 35 * faces
+    most_acceleration = _VECTOR + reach + 20
+    lasting = wheels * (2 * _SCALE + 110) + enclose + load
+    gyroscopic = 100 + 3 * _SCALE + _ROOT
+    braking = 2 * most_acceleration + lasting + load + gyroscopic + _ROOT + 20 * faces + 300
+    limits = _DIRECTION + 2 * (reach + lasting + load) + gyroscopic + 5 * _ROOT + 10 * faces + 350
+    coast = 6 * _SCALE + 110
+    limit = _DIRECTION + most_acceleration + 3 * _VECTOR + _SCALE + 30
+    accelerate = limit * (2 if slew["ramp"]["mantissa"] else 1) + most_acceleration + _ROOT
+
+    survey = 2 * enclose + load + gyroscopic + 130 * wheels + 45 * faces + 300
+    watch = 3 * _DIRECTION + 2 * _TURN + _ROOT + 110 * wheels + 1900
+    once = survey + watch + _ROOT + braking + limits + _ROOT
+    period = 2 * _DIRECTION + _ROOT + 2 * _AMPLIFY + 3 * _SCALE + 8 * _VECTOR + 2 * coast + 180
+    period += accelerate + 2 * _VECTOR + load
+    if not governor["zone"]["walled"]:
+        return once + _DIRECTION + _ARCTANGENT + 200 + horizon * period
+    stopping = _DIRECTION + braking + 2 * _ROOT + 3 * _SCALE + 2 * _VECTOR
+    confine = 2 * _GIMBALS + 3 * _TURN + 2 * (3 * _ROOT + 7 * _VECTOR + 100)
+    way = 4 * _TO_ANGLES + 2 * _GIMBALS + 2 * _TURN + confine + stopping + _DIRECTION + 1700
+    keep_clear = 3 * (coast + stopping + 330) + 2 * accelerate + 6 * (2 * _VECTOR + 70)
+    return once + way + horizon * (period + keep_clear)
