@@ -32,6 +32,8 @@ def test_the_tutorials_commands_work(tmp_path):
     output = call("bash", "-ec", script, cwd=tmp_path, env=os.environ | {"PATH": path})
     assert "200 of 200 runs passed" in output
     assert "self-test: passed" in output
+    settling_time = re.search(r"settling time +(\S+)", output)[1]
+    assert f"settled to 0.001 rad in {settling_time} s" in output
     assert output.count("Identical") == 2
 
 

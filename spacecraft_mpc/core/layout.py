@@ -135,7 +135,7 @@ SHARES = np.dtype(
 _SLEW_GAINS = (
     *("period_turn", "period_gain", "lead_turn", "response_gain", "angle_to_rate"),
     *("rate_to_acceleration", "root_to_speed", "speed_to_root", "damping", "gyroscopic"),
-    *("torque_to_cross", "ramp"),
+    *("torque_to_cross", "tumble", "least_margin_to_torque", "ramp"),
 )
 
 
@@ -145,7 +145,7 @@ def governor_dtype(wheels: int, faces: int) -> np.dtype[np.void]:
         *_words("wheel_count", "face_count"),
         ("share", SHARES),
         *_vectors("max_rate"),
-        *_words("top_speed", "approach", "horizon_pace", "full_effort"),
+        *_words("top_speed", "creep_speed", "approach", "horizon_pace", "full_effort"),
         *_words("arrival_angle", "arrival_rate"),
         *((name, GAIN) for name in _SLEW_GAINS),
         ("free_inertia", "<i4", (3, 3)),

@@ -97,7 +97,7 @@ def _conditions(tables: Tables) -> Iterator[object]:
     yield all(0.0 < v < math.inf for values, _ in scales.described().values() for v in values)
     yield bool(settings["formulation"] == governor["formulation"] == is_flight)
     yield _within(settings["solver"], 0, len(layout.SOLVERS) - 1)
-    yield _within(settings["max_iterations"], 1, _MAX_ITERATIONS)
+    yield _within(settings["max_iterations"], 1, _MAX_ITERATIONS) and settings["tolerance"] > 0
     yield bool(settings["move_count"] == moves <= layout.MAX_MOVES)
     yield _within(governor["horizon"], max(moves, 1), layout.MAX_HORIZON)
     yield all(type(length) is int and length > 0 for length in scales.move_lengths)

@@ -37,6 +37,8 @@ def design_governor(scenario: Scenario) -> GovernorTables:
         slew["max_rate"] = _fraction(margins.rate_limit(scenario) / scales.rate)
         has_walls = bool(settings["zone"]["walled"])
         slew["top_speed"] = _fraction(margins.top_speed(scenario, has_walls) / scales.rate)
+        slew["creep_speed"] = _fraction(margins.creep_speed(scenario) / scales.rate)
+        slew["tumble"] = to_gain(margins.tumble_share(scenario))
         _set_timing(slew, scenario, scales)
         _set_wheels(slew, scenario, scales)
         _set_stiffness(slew, scenario)
@@ -109,6 +111,7 @@ def _set_wheels(slew: Any, scenario: Scenario, scales: Scales) -> None:
         np.where(limits.speed, limits.speed, craft.max_speed) / speed_range
     )
     wheels["margin_to_torque"] = [to_gain(steps) for steps in speed_range / limits.speed_step]
+    slew["least_margin_to_torque"] = to_gain(np.min(speed_range / limits.speed_step))
 
     envelope = Envelope(craft.wheel_axes)
     slew["face_count"] = len(envelope.normals)

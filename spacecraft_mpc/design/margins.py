@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 
+from ..model.envelope import Envelope
+from ..model.vectors import Array
 from ..scenario import Scenario
 from .tuning import tune, weakest_acceleration
 from .wheel_limits import MAX_CLEARANCE
@@ -15,6 +17,7 @@ RATE_ERROR = 0.015
 """The true rate, and so the true momentum, is within this share of the planned one."""
 
 _HEAVIER = 1.0 / (1.0 + INERTIA_ERROR)  # what the heaviest body makes of a torque
+_CREEP = 2.0 * RATE_ERROR  # the width of the band in which the wheels may have room after all
 _MAX_DERATINGS = 5
 
 
@@ -35,11 +38,20 @@ def shares(scenario: Scenario) -> dict[str, float]:
     }
 
 
-_CREEP = 2.0 * RATE_ERROR  # the width of the band in which the wheels may have room after all
-
-
-def rate_limit(scenario: Scenario) -> np.ndarray:
+def rate_limit(scenario: Scenario) -> Array:
     return np.array(scenario["constraints.max_rate"] or [np.inf] * 3) / (1.0 + RATE_ERROR)
+
+
+def creep_speed(scenario: Scenario) -> float:
+    """A share of the rate that the wheels can give about any axis."""
+    craft = scenario.spacecraft
+    momentum = Envelope(craft.wheel_axes).radius(craft.max_momentum)
+    return _CREEP * momentum / float(np.linalg.norm(craft.inertia, 2))
+
+
+def tumble_share(scenario: Scenario) -> float:
+    """The gyroscopic torque, in planned torques, beyond which the heaviest body's is too much."""
+    return _HEAVIER / _torque_share(scenario)
 
 
 def ramp_share() -> float:
@@ -67,7 +79,7 @@ def _torque_share(scenario: Scenario) -> float:
     return share * float(np.clip(gentle, _CREEP, _HEAVIER))
 
 
-def zone_widths(scenario: Scenario) -> np.ndarray:
+def zone_widths(scenario: Scenario) -> Array:
     """Infinite for an angle with no walls, or with both at the very ends of its range."""
     if not scenario.zone:
         return np.full(3, np.inf)

@@ -15,14 +15,14 @@ CYCLES_PER_INSTRUCTION = 3
 """The densest loop has two loads and a long multiplication, in 9 cycles with no wait states."""
 
 _SCALE = 40
-_INVERSE_ROOT = 170
+_INVERSE_ROOT = 130
 _ROOT = _INVERSE_ROOT + 50  # also a ratio
 _DIRECTION = _ROOT + 110
 _VECTOR = 50  # a sum, difference or multiple, or a matrix's product
 _AMPLIFY = 3 * _SCALE + 30
 _SINE = 130
 _ARCTANGENT = _ROOT + 150
-_TURN = _DIRECTION + _VECTOR + 2 * _SINE + 180
+_TURN = 2 * _SINE + 250
 _TO_ANGLES = 3 * _ARCTANGENT + 2 * _ROOT + 120
 _GIMBALS = 4 * _SINE + 90
 
@@ -103,7 +103,7 @@ def _flight_governor(governor: Array) -> int:
     gyroscopic = 100 + 3 * _SCALE + _ROOT
     braking = 2 * most_acceleration + lasting + load + gyroscopic + _ROOT + 20 * faces + 300
     limits = _DIRECTION + 2 * (reach + lasting + load) + gyroscopic + 5 * _ROOT + 10 * faces + 350
-    coast = 6 * _SCALE + 110
+    coast = 6 * _SCALE + 150
     limit = _DIRECTION + most_acceleration + 3 * _VECTOR + _SCALE + 30
     accelerate = limit * (2 if slew["ramp"]["mantissa"] else 1) + most_acceleration + _ROOT
 
@@ -113,7 +113,8 @@ def _flight_governor(governor: Array) -> int:
     period = 2 * _DIRECTION + _ROOT + 2 * _AMPLIFY + 3 * _SCALE + 8 * _VECTOR + 2 * coast + 180
     period += accelerate + 2 * _VECTOR + load
     if not governor["zone"]["walled"]:
-        return once + _DIRECTION + _ARCTANGENT + 200 + horizon * period
+        # One point more is worked out, to see whether the others need be.
+        return once + _DIRECTION + _ARCTANGENT + 200 + (horizon + (horizon > 2)) * period
     stopping = _DIRECTION + braking + 2 * _ROOT + 3 * _SCALE + 2 * _VECTOR
     confine = 2 * _GIMBALS + 3 * _TURN + 2 * (3 * _ROOT + 7 * _VECTOR + 100)
     way = 4 * _TO_ANGLES + 2 * _GIMBALS + 2 * _TURN + confine + stopping + _DIRECTION + 1700

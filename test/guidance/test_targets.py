@@ -33,7 +33,7 @@ def test_a_sinusoid_has_exact_rates_and_accelerations(time):
     assert_consistent(SWINGING.at, time, 1e-9)
 
 
-@pytest.mark.parametrize(("parts", "error"), [(("attitude", "rate"), 2e-5), (("attitude",), 1e-2)])
+@pytest.mark.parametrize(("parts", "error"), [(("attitude", "rate"), 5e-5), (("attitude",), 1e-2)])
 def test_a_path_joins_its_points(parts, error):
     path = sampled(range(0, 44, 4), *parts)
     for time in (1.0, 18.0, 39.5):

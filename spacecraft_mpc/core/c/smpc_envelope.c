@@ -24,15 +24,6 @@ static int32_t enclose(const smpc_slew_settings *settings, const int32_t *limits
     return least;
 }
 
-static void shrink(const smpc_slew_settings *settings, int32_t share, smpc_envelope *envelope)
-{
-    int32_t f;
-
-    for (f = 0; f < settings->face_count; ++f) {
-        envelope->face[f] = smpc_multiply(envelope->face[f], share);
-    }
-}
-
 static void add_along(const int32_t *axis, int32_t amount, int32_t *vector)
 {
     int i;
@@ -76,7 +67,7 @@ void smpc_gyroscopic(const smpc_means *means, const int32_t *rate, int32_t *torq
 
     smpc_half_cross(rate, means->momentum, torque);
     for (i = 0; i < 3; ++i) {
-        const int32_t part = smpc_scale(torque[i], &means->settings->gyroscopic);
+        const int32_t part = smpc_convert(torque[i], &means->settings->gyroscopic);
 
         torque[i] = smpc_clamp(part, -SMPC_ONE / 2, SMPC_ONE / 2);
     }
@@ -87,17 +78,38 @@ static int32_t spend(const smpc_slew_settings *settings, const smpc_slew_wheel *
                      int32_t margin, int32_t pace)
 {
     const int32_t spent = smpc_multiply(smpc_clamp(margin, 0, SMPC_ONE), pace);
-    const int32_t share = smpc_scale(spent, &wheel->margin_to_torque);
+    const int32_t share = smpc_convert(spent, &wheel->margin_to_torque);
 
     return smpc_multiply(wheel->torque, smpc_min(share, settings->share.torque));
 }
 
-int smpc_lasting_torque(const smpc_means *means, int32_t pace, smpc_envelope *envelope)
+int smpc_is_held_back(const smpc_means *means, int32_t pace)
+{
+    const smpc_slew_settings *const settings = means->settings;
+
+    return smpc_convert(smpc_multiply(means->least_margin, pace), &settings->least_margin_to_torque) <
+           settings->share.torque;
+}
+
+void smpc_full_torque(const smpc_means *means, smpc_envelope *envelope)
+{
+    int32_t f;
+
+    for (f = 0; f < means->settings->face_count; ++f) {
+        envelope->face[f] = means->torque.face[f];
+        envelope->load[f] = 0;
+    }
+}
+
+void smpc_lasting_torque(const smpc_means *means, int32_t pace, smpc_envelope *envelope)
 {
     const smpc_slew_settings *const settings = means->settings;
     int32_t half_widths[SMPC_WHEELS], centre[3], i;
-    int is_held_back = 0;
 
+    if (!smpc_is_held_back(means, pace)) {
+        smpc_full_torque(means, envelope);
+        return;
+    }
     smpc_clear(centre);
     for (i = 0; i < settings->wheel_count; ++i) {
         const smpc_slew_wheel *const wheel = &settings->wheel[i];
@@ -108,11 +120,9 @@ int smpc_lasting_torque(const smpc_means *means, int32_t pace, smpc_envelope *en
         /* The body gets the opposite of the wheel's torque, so the centre counts as a load. */
         half_widths[i] = working(means, i, (up + down) >> 1);
         add_along(wheel->axis, working(means, i, (up - down) / 2), centre);
-        is_held_back |= smpc_min(up, down) < smpc_multiply(wheel->torque, settings->share.torque);
     }
     (void)enclose(settings, half_widths, envelope);
     smpc_add_load(settings, centre, envelope);
-    return is_held_back;
 }
 
 /* Sets the total momentum and the capacity. Returns whether the working wheels are full. */
@@ -138,8 +148,8 @@ static int survey_momentum(const int32_t *rate, smpc_means *means)
     for (i = 0; i < settings->face_count; ++i) {
         is_full |= smpc_abs(smpc_dot3(settings->face[i].normal, stored)) >
                    smpc_multiply(capacity->face[i], settings->share.full);
+        capacity->face[i] = smpc_multiply(capacity->face[i], settings->share.momentum);
     }
-    shrink(settings, settings->share.momentum, capacity);
     smpc_subtract(movable, stored, movable);
     smpc_add_load(settings, movable, capacity);
     return is_full;
@@ -148,7 +158,8 @@ static int survey_momentum(const int32_t *rate, smpc_means *means)
 uint32_t smpc_survey(const smpc_slew_settings *settings, const int32_t *rate,
                      const int32_t *wheel_speed, uint32_t failed_wheels, smpc_means *means)
 {
-    int32_t limits[SMPC_WHEELS], gyroscopic[3], least, i;
+    const int32_t share = settings->share.torque;
+    int32_t limits[SMPC_WHEELS], i;
     uint32_t status;
 
     means->settings = settings;
@@ -157,15 +168,17 @@ uint32_t smpc_survey(const smpc_slew_settings *settings, const int32_t *rate,
     (void)smpc_admit(means->wheel_speed, wheel_speed, settings->wheel_count);
     status = survey_momentum(rate, means) ? SMPC_MOMENTUM_FULL : 0;
 
+    means->least_margin = SMPC_ONE;
     for (i = 0; i < settings->wheel_count; ++i) {
-        limits[i] = working(means, i, settings->wheel[i].torque);
-    }
-    least = enclose(settings, limits, &means->torque);
-    shrink(settings, settings->share.torque, &means->torque);
-    means->least_torque = smpc_multiply(least, settings->share.torque);
+        const int32_t margin = settings->wheel[i].speed_limit - smpc_abs(means->wheel_speed[i]);
 
-    smpc_gyroscopic(means, rate, gyroscopic);
-    if (smpc_length(gyroscopic) > smpc_multiply(least, settings->share.inertia)) {
+        means->least_margin = smpc_clamp(margin, 0, means->least_margin);
+        limits[i] = working(means, i, smpc_multiply(settings->wheel[i].torque, share));
+    }
+    means->least_torque = enclose(settings, limits, &means->torque);
+
+    smpc_gyroscopic(means, rate, means->gyroscopic);
+    if (smpc_is_longer(means->gyroscopic, smpc_convert(means->least_torque, &settings->tumble))) {
         status |= SMPC_TUMBLING;
     }
     return status;

@@ -22,6 +22,15 @@ uint32_t smpc_admit(int32_t *to, const int32_t *from, int32_t count)
     return changed ? SMPC_INPUT_CLAMPED : 0;
 }
 
+/* Shifts a square up by an even number of bits, if it stays below 1. */
+SMPC_INLINE void raise_below(int64_t *square, int bits, int *exponent)
+{
+    if ((uint32_t)(*square >> 32) < (uint32_t)1 << (28 - bits)) {
+        *square <<= bits;
+        *exponent += bits >> 1;
+    }
+}
+
 smpc_reciprocal smpc_inverse_root(int64_t square)
 {
     smpc_reciprocal result;
@@ -29,14 +38,11 @@ smpc_reciprocal smpc_inverse_root(int64_t square)
     int i;
 
     result.exponent = 0;
-    for (i = 0; i < 7 && square < (int64_t)1 << 52; ++i) {
-        square <<= 8;
-        result.exponent += 4;
-    }
-    for (i = 0; i < 3 && square < (int64_t)1 << 58; ++i) {
-        square <<= 2;
-        result.exponent += 1;
-    }
+    raise_below(&square, 28, &result.exponent);
+    raise_below(&square, 16, &result.exponent);
+    raise_below(&square, 8, &result.exponent);
+    raise_below(&square, 4, &result.exponent);
+    raise_below(&square, 2, &result.exponent);
     x = (uint32_t)(square >> 29); /* Q1.31, from 1/4 to 1 */
 
     /* 2.13 - 1.215 x is within 9%; four iterations take that below one bit. */

@@ -40,11 +40,12 @@ void smpc_fly(const smpc_design *design, const smpc_governor *governor, smpc_sta
 
         governed.rate[i] = input->rate[i];
         governed.reference_rate[i] = reference.rate[i];
-        for (move = 0; move < moves; ++move) {
-            const int32_t periods = move + 1 < moves ? 1 : governor->horizon - move;
-
+        for (move = 0; move + 1 < moves; ++move) {
+            governed.reference_acceleration[move][i] = reference.acceleration[move][i];
+        }
+        if (moves > 0) {
             governed.reference_acceleration[move][i] =
-                mean_acceleration(&reference, move, periods, i);
+                mean_acceleration(&reference, move, governor->horizon - move, i);
         }
     }
 #endif

@@ -6,7 +6,7 @@
 #include "smpc_rotation.h"
 #include "smpc_vector.h"
 
-/* Each is given a plan within full scale and a reference of zeros, and returns its flags. */
+/* Each is given an integral within full scale and a reference of zeros, and returns its flags. */
 uint32_t smpc_govern_paper(const smpc_governor *governor, smpc_plan *plan, const smpc_input *input,
                            smpc_reference *reference);
 uint32_t smpc_govern_flight(const smpc_governor *governor, smpc_plan *plan, const smpc_input *input,

@@ -22,7 +22,7 @@ static int read_attitude(const int32_t *input, int32_t *attitude)
 
     (void)smpc_admit(attitude, input, 4);
     is_valid = smpc_is_attitude(attitude);
-    (void)smpc_direction(attitude, 4, attitude);
+    smpc_normalise(attitude);
     return is_valid;
 }
 
@@ -169,6 +169,10 @@ uint32_t smpc_govern_flight(const smpc_governor *governor, smpc_plan *plan, cons
         smpc_clear(now->acceleration);
         return 0;
     }
+    (void)smpc_admit(now->attitude, now->attitude, 4);
+    (void)smpc_admit(now->rate, now->rate, 3);
+    (void)smpc_admit(now->acceleration, now->acceleration, 3);
+    plan->derating = smpc_clamp(plan->derating, 0, SMPC_ONE);
     if (failed_wheels != plan->failed_wheels) {
         plan->failed_wheels = failed_wheels;
         plan->is_under_way = plan->derating = 0;

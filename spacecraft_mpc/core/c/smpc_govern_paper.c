@@ -26,6 +26,7 @@ uint32_t smpc_govern_paper(const smpc_governor *governor, smpc_plan *plan, const
     uint32_t status = 0;
     int i;
 
+    (void)smpc_admit(plan->error, plan->error, 3);
     (void)smpc_admit(angles, input->attitude, 3);
     (void)smpc_admit(target, input->reference_attitude, 3);
     status |= smpc_is_outside(&governor->zone, angles) ? SMPC_OUTSIDE_ZONE : 0;

@@ -51,26 +51,17 @@ void smpc_init_plan(smpc_plan *plan)
     plan->failed_wheels = 0;
 }
 
-/* A plan may have been restored over a link, so it is trusted no more than an input. */
-static void admit_plan(const smpc_governor *governor, smpc_plan *plan)
-{
-    (void)smpc_admit(plan->now.attitude, plan->now.attitude, 4);
-    (void)smpc_admit(plan->now.rate, plan->now.rate, 3);
-    (void)smpc_admit(plan->now.acceleration, plan->now.acceleration, 3);
-    (void)smpc_admit(plan->error, plan->error, 3);
-    (void)smpc_admit(plan->offset, plan->offset, 3);
-    plan->derating = smpc_clamp(plan->derating, 0, SMPC_ONE);
-    if (governor->integral_gain == 0) {
-        plan->offset[0] = plan->offset[1] = plan->offset[2] = 0;
-    }
-}
-
 void smpc_govern(const smpc_governor *governor, smpc_plan *plan, const smpc_input *input,
                  uint32_t failed_wheels, smpc_reference *reference)
 {
     int32_t i, point;
 
-    admit_plan(governor, plan);
+    /* A plan may have been restored over a link, so it is trusted no more than an input. */
+    for (i = 0; i < 3; ++i) {
+        const int32_t limit = governor->integral_gain == 0 ? 0 : SMPC_ONE;
+
+        plan->offset[i] = smpc_clamp(plan->offset[i], -limit, limit);
+    }
     reference->attitude[3] = 0;
     for (i = 0; i < 3; ++i) {
         reference->attitude[i] = reference->rate[i] = 0;

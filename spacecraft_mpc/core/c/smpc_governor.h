@@ -57,6 +57,7 @@ typedef struct {
     smpc_shares share;
     int32_t max_rate[3];
     int32_t top_speed;
+    int32_t creep_speed;   /* which is allowed however full the wheels are */
     int32_t approach;      /* the share of a wheel's margin of speed that one period may spend */
     int32_t horizon_pace;  /* one over the horizon */
     int32_t full_effort;   /* a stiffness times an error, where that calls for full torque */
@@ -73,6 +74,8 @@ typedef struct {
     smpc_gain damping;    /* a rate error as the attitude error that calls for the same torque */
     smpc_gain gyroscopic; /* half of rate x momentum, to torque */
     smpc_gain torque_to_cross;
+    smpc_gain tumble; /* the gyroscopic torque that is one, from the planned torque */
+    smpc_gain least_margin_to_torque;
     smpc_gain ramp;       /* the share of the planned torque that a period may add; 0 for any */
     int32_t free_inertia[3][3]; /* acceleration to torque */
     int32_t inertia[3][3];      /* rate to momentum */

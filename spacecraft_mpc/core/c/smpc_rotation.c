@@ -7,26 +7,41 @@
 #define INVERSE_PI 341782638      /* Q2.30 */
 #define TAN_EIGHTH_PI 444758426   /* Q2.30 */
 #define HALF_PI_SQUARED 2649351758u /* Q2.30 */
-#define SINE_TERMS 7
+#define TERMS 7
 #define ARCTANGENT_TERMS 10
 
-/* In right angles, each term of the sine is the last one times -x^2 and this. */
-#define SINE_STEP(k) ((int32_t)(HALF_PI_SQUARED / (2 * (k) * (2 * (k) + 1))))
+/* For x in right angles, the term in x^n is that in x^(n - 2), times -x^2 and this. */
+#define STEP(n) ((int32_t)(HALF_PI_SQUARED / ((n) * ((n) - 1))))
 
-int32_t smpc_sine(int32_t angle)
+static const int32_t sine_steps[TERMS] = {STEP(15), STEP(13), STEP(11), STEP(9),
+                                          STEP(7),  STEP(5),  STEP(3)};
+static const int32_t cosine_steps[TERMS] = {STEP(14), STEP(12), STEP(10), STEP(8),
+                                            STEP(6),  STEP(4),  STEP(2)};
+
+/* A series that begins with 1, for a square up to 1. Below 1/256, four terms are enough. */
+static int32_t series(const int32_t *steps, int32_t square)
 {
-    static const int32_t steps[SINE_TERMS] = {SINE_STEP(7), SINE_STEP(6), SINE_STEP(5), SINE_STEP(4),
-                                              SINE_STEP(3), SINE_STEP(2), SINE_STEP(1)};
-    const int32_t size = smpc_abs(angle);
-    const int32_t x = 2 * smpc_min(size, SMPC_ONE - size), square = smpc_multiply(x, x);
     int32_t sum = SMPC_ONE;
     int k;
 
-    for (k = 0; k < SINE_TERMS; ++k) {
+    for (k = square < SMPC_ONE / 256 ? TERMS - 3 : 0; k < TERMS; ++k) {
         sum = SMPC_ONE - smpc_multiply(smpc_multiply(sum, square), steps[k]);
     }
-    sum = smpc_min(smpc_multiply(x, smpc_multiply(sum, HALF_PI)), SMPC_ONE);
-    return angle < 0 ? -sum : sum;
+    return sum;
+}
+
+/* sin(x) / x, for x in right angles. */
+static int32_t sine_over(int32_t square)
+{
+    return smpc_multiply(series(sine_steps, square), HALF_PI);
+}
+
+int32_t smpc_sine(int32_t angle)
+{
+    const int32_t size = smpc_abs(angle), x = 2 * smpc_min(size, SMPC_ONE - size);
+    const int32_t sine = smpc_min(smpc_multiply(x, sine_over(smpc_multiply(x, x))), SMPC_ONE);
+
+    return angle < 0 ? -sine : sine;
 }
 
 int32_t smpc_cosine(int32_t angle)
@@ -73,19 +88,23 @@ void smpc_turn_between(const int32_t *from, const int32_t *to, int32_t *turn)
     int32_t difference[4], sine;
 
     smpc_difference(from, to, difference);
-    sine = smpc_direction(difference, 3, turn);
+    sine = smpc_direction(difference, turn);
     smpc_times(turn, 2 * smpc_arctangent(sine, difference[3]), turn);
 }
 
 void smpc_turn(const int32_t *attitude, const int32_t *turn, int32_t *result)
 {
-    int32_t by[4], half_angle, scalar;
+    /* Half of the turn, in right angles, is the same number. */
+    const int32_t square = smpc_narrow(smpc_sum_products(turn, turn, 3));
+    const int32_t factor = sine_over(square);
+    int32_t by[4], scalar;
     int64_t across[3];
     int i;
 
-    half_angle = smpc_direction(turn, 3, by) >> 1;
-    smpc_times(by, smpc_sine(half_angle), by);
-    by[3] = smpc_cosine(half_angle);
+    for (i = 0; i < 3; ++i) {
+        by[i] = smpc_limit(smpc_multiply(turn[i], factor));
+    }
+    by[3] = series(cosine_steps, square);
 
     smpc_cross(attitude, by, across);
     scalar = smpc_narrow((int64_t)attitude[3] * by[3] - smpc_sum_products(attitude, by, 3));

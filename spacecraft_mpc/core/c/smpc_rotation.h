@@ -48,7 +48,7 @@ int32_t smpc_arctangent(int32_t y, int32_t x);
 /* The shortest turn from one attitude to another, in the body frame of either. */
 void smpc_turn_between(const int32_t *from, const int32_t *to, int32_t *turn);
 
-/* An attitude after a turn in its own frame. The result may be the argument. */
+/* An attitude after a turn of up to pi in its own frame. The result may be the argument. */
 void smpc_turn(const int32_t *attitude, const int32_t *turn, int32_t *result);
 
 #endif

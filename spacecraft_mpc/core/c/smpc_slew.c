@@ -8,15 +8,21 @@
 #include "smpc_slew.h"
 
 #define WALL_ROUNDING 16 /* counts; a move along a wall is not towards it */
+#define STEADY_BITS 9    /* an acceleration within 2^-9 of the braking is the same one */
 
+/* A point of the preview. */
 typedef struct {
-    const smpc_means *means;
     int32_t error[3]; /* the turn to the target */
     int32_t rate[3];
     int32_t acceleration[3]; /* that led here */
     int32_t target_rate[3];
+} point;
+
+/* What holds for the whole preview. The limits are found at its first point. */
+typedef struct {
+    const smpc_means *means;
     const int32_t *target_acceleration;
-    /* The limits, which are found for the first period. */
+    int is_moving; /* the target */
     int32_t braking;
     int32_t top_speed;
     smpc_envelope torque;
@@ -46,8 +52,8 @@ static int32_t find_braking(const smpc_means *means, const int32_t *axis, int32_
     /* No wheel may fill before the braking ends. */
     smpc_times(axis, -SMPC_ONE, against);
     most = most_acceleration(means, &means->torque, against);
-    pace = smpc_ratio(smpc_scale(most, &settings->period_gain), speed);
-    (void)smpc_lasting_torque(means, smpc_min(pace, settings->approach), &lasting);
+    pace = smpc_ratio(smpc_convert(most, &settings->period_gain), speed);
+    smpc_lasting_torque(means, smpc_min(pace, settings->approach), &lasting);
 
     /* Turning about the axis changes the gyroscopic torque's direction but not its size. */
     smpc_times(axis, speed, vector);
@@ -58,7 +64,7 @@ static int32_t find_braking(const smpc_means *means, const int32_t *axis, int32_
 
         lasting.face[f] -= smpc_multiply(smpc_min(load, allowed), share->mean_load);
     }
-    if (final_acceleration && !smpc_is_zero(final_acceleration)) {
+    if (final_acceleration) {
         smpc_apply(settings->free_inertia, final_acceleration, vector);
         smpc_add_load(settings, vector, &lasting);
     }
@@ -70,56 +76,51 @@ static int32_t find_braking(const smpc_means *means, const int32_t *axis, int32_
  * It is sqrt(2 b d) - b T / 2 as far as the line d / T, which it touches, and then that line. */
 static int32_t stopping_speed(const smpc_slew_settings *settings, int32_t distance, int32_t braking)
 {
-    const int32_t half_step = smpc_scale(braking, &settings->response_gain) >> 1;
-    const int32_t direct = smpc_scale(distance, &settings->angle_to_rate);
+    const int32_t half_step = smpc_convert(braking, &settings->response_gain) >> 1;
+    const int32_t direct = smpc_convert(distance, &settings->angle_to_rate);
     int32_t root;
 
     if (direct <= half_step) {
         return direct;
     }
     root = smpc_root((int64_t)distance * braking);
-    return smpc_max(smpc_scale(root, &settings->root_to_speed) - half_step, half_step);
+    return smpc_max(smpc_convert(root, &settings->root_to_speed) - half_step, half_step);
 }
 
 void smpc_stopping_turn(const smpc_means *means, const int32_t *rate, int32_t *turn)
 {
     const smpc_slew_settings *const settings = means->settings;
-    const int32_t speed = smpc_direction(rate, 3, turn);
+    const int32_t speed = smpc_direction(rate, turn);
     const int32_t braking = smpc_max(find_braking(means, turn, speed, 0), 1);
-    const int32_t root = smpc_ratio(smpc_scale(speed, &settings->speed_to_root),
+    const int32_t root = smpc_ratio(smpc_convert(speed, &settings->speed_to_root),
                                     smpc_root((int64_t)braking * SMPC_ONE));
     const int32_t late =
-        smpc_scale(speed, &settings->lead_turn) - (smpc_scale(speed, &settings->period_turn) >> 1);
+        smpc_convert(speed, &settings->lead_turn) - (smpc_convert(speed, &settings->period_turn) >> 1);
 
     smpc_times(turn, smpc_add(smpc_multiply(root, root), late), turn);
 }
 
-/* Sets the top speed for the direction of a wanted rate, and the torque to get there with. */
-static void find_limits(course *self, const int32_t *wanted)
+/* Sets the top speed about a unit axis, and the torque to get there with. */
+static void find_limits(course *self, const int32_t *axis)
 {
     const smpc_means *const means = self->means;
     const smpc_slew_settings *const settings = means->settings;
     const smpc_shares *const share = &settings->share;
-    int32_t axis[3], vector[3], speed, creep, i;
+    int32_t vector[3], at_top[3], speed, most, i;
 
-    (void)smpc_direction(wanted, 3, axis);
     smpc_apply(settings->inertia, axis, vector);
     speed = smpc_reach(settings, &means->capacity, vector);
-    for (i = 0; i < settings->face_count; ++i) {
-        self->torque.face[i] = means->capacity.face[i];
-        self->torque.load[i] = 0;
-    }
-    creep = smpc_multiply(smpc_reach(settings, &self->torque, vector), share->creep);
 
     /* Where the wheels have no room, the plan asks for all of them, and the MPC does its best. */
-    if (speed < creep) {
-        speed = creep;
-        for (i = 0; i < settings->face_count; ++i) {
-            self->torque.face[i] = means->torque.face[i];
-        }
+    if (speed < settings->creep_speed) {
+        speed = settings->creep_speed;
+        smpc_full_torque(means, &self->torque);
     } else {
-        self->may_fill = smpc_lasting_torque(means, settings->horizon_pace, &self->budget);
-        (void)smpc_lasting_torque(means, settings->approach, &self->torque);
+        smpc_lasting_torque(means, settings->approach, &self->torque);
+        self->may_fill = smpc_is_held_back(means, settings->horizon_pace);
+    }
+    if (self->may_fill) {
+        smpc_lasting_torque(means, settings->horizon_pace, &self->budget);
     }
 
     speed = smpc_min(speed, settings->top_speed);
@@ -129,57 +130,63 @@ static void find_limits(course *self, const int32_t *wanted)
         }
     }
     smpc_half_cross(axis, means->momentum, vector);
-    self->top_speed = smpc_min(
-        speed, smpc_ratio(smpc_scale(smpc_multiply(means->least_torque, share->gyroscopic),
-                                     &settings->torque_to_cross),
-                          smpc_length(vector)));
+    most = smpc_multiply(means->least_torque, share->gyroscopic);
+    most = smpc_convert(most, &settings->torque_to_cross);
+    self->top_speed = speed;
+    smpc_times(vector, speed, at_top);
+    if (smpc_is_longer(at_top, most)) {
+        self->top_speed = smpc_ratio(most, smpc_length(vector));
+    }
 
     /* In a tumble this term is left to act. It does no work, so all torque goes to braking. */
-    smpc_gyroscopic(means, self->rate, vector);
-    if (smpc_length(vector) <= smpc_multiply(means->least_torque, share->inertia)) {
-        smpc_add_load(settings, vector, &self->torque);
+    if (!smpc_is_longer(means->gyroscopic, smpc_multiply(means->least_torque, share->inertia))) {
+        smpc_add_load(settings, means->gyroscopic, &self->torque);
         if (self->may_fill) {
-            smpc_add_load(settings, vector, &self->budget);
+            smpc_add_load(settings, means->gyroscopic, &self->budget);
         }
     }
 }
 
 /* The target's rate after a response time, and on top of it the speed to close in at. */
-static void find_wanted_rate(course *self, int is_first, int32_t *wanted)
+static void find_wanted_rate(course *self, const point *at, int is_first, int32_t *wanted)
 {
     const smpc_slew_settings *const settings = self->means->settings;
     int32_t closing[3], axis[3], distance;
 
-    smpc_subtract(self->rate, self->target_rate, closing);
+    smpc_subtract(at->rate, at->target_rate, closing);
     smpc_amplify(closing, &settings->lead_turn, axis);
-    smpc_subtract(self->error, axis, axis);
-    distance = smpc_direction(axis, 3, axis);
+    smpc_subtract(at->error, axis, axis);
+    distance = smpc_direction(axis, axis);
     if (is_first) {
-        self->braking =
-            find_braking(self->means, axis, smpc_length(closing), self->target_acceleration);
+        const int32_t *const final = self->is_moving ? self->target_acceleration : 0;
+
+        self->braking = find_braking(self->means, axis, smpc_length(closing), final);
     }
-    smpc_times(axis, stopping_speed(settings, distance, self->braking), closing);
-    smpc_amplify(self->target_acceleration, &settings->response_gain, wanted);
-    smpc_sum(wanted, self->target_rate, wanted);
-    smpc_sum(wanted, closing, wanted);
+    smpc_times(axis, stopping_speed(settings, distance, self->braking), wanted);
+    if (self->is_moving) {
+        smpc_sum(wanted, at->target_rate, wanted);
+        smpc_amplify(self->target_acceleration, &settings->response_gain, closing);
+        smpc_sum(wanted, closing, wanted);
+        (void)smpc_direction(wanted, axis);
+    }
     if (is_first) {
-        find_limits(self, wanted);
+        find_limits(self, axis);
     }
-    if (smpc_sum_products(wanted, wanted, 3) > (int64_t)self->top_speed * self->top_speed) {
-        (void)smpc_direction(wanted, 3, wanted);
-        smpc_times(wanted, self->top_speed, wanted);
+    if (smpc_is_longer(wanted, self->top_speed)) {
+        smpc_times(axis, self->top_speed, wanted);
     }
 }
 
 /* Heads for a rate, within the torque and the limit on its change. */
-static void accelerate(const course *self, const int32_t *wanted, int32_t *acceleration)
+static void accelerate(const course *self, const point *at, const int32_t *wanted,
+                       int32_t *acceleration)
 {
     const smpc_means *const means = self->means;
     int32_t axis[3], size;
     int i;
 
-    smpc_subtract(wanted, self->rate, axis);
-    size = smpc_scale(smpc_direction(axis, 3, axis), &means->settings->rate_to_acceleration);
+    smpc_subtract(wanted, at->rate, axis);
+    size = smpc_convert(smpc_direction(axis, axis), &means->settings->rate_to_acceleration);
     size = smpc_min(size, most_acceleration(means, &self->torque, axis));
     if (self->may_fill) {
         const int32_t mean = most_acceleration(means, &self->budget, axis);
@@ -191,11 +198,11 @@ static void accelerate(const course *self, const int32_t *wanted, int32_t *accel
     if (means->settings->ramp.mantissa != 0) {
         int32_t most;
 
-        smpc_subtract(acceleration, self->acceleration, axis);
-        size = smpc_direction(axis, 3, axis);
-        most = smpc_scale(most_acceleration(means, &means->torque, axis), &means->settings->ramp);
+        smpc_subtract(acceleration, at->acceleration, axis);
+        size = smpc_direction(axis, axis);
+        most = smpc_convert(most_acceleration(means, &means->torque, axis), &means->settings->ramp);
         smpc_times(axis, smpc_min(size, most), axis);
-        smpc_sum(self->acceleration, axis, acceleration);
+        smpc_sum(at->acceleration, axis, acceleration);
     }
     for (i = 0; i < 3; ++i) {
         acceleration[i] = acceleration[i] / SMPC_ACCELERATION_STEP * SMPC_ACCELERATION_STEP;
@@ -213,31 +220,48 @@ static void spend_budget(course *self, const int32_t *acceleration)
     smpc_add_load(settings, torque, &self->budget);
 }
 
-/* Moves a rate on by a period of acceleration, and sets the turn that is made meanwhile. */
-static void coast(const smpc_slew_settings *settings, const int32_t *acceleration, int32_t *rate,
-                  int32_t *turn)
+/* Moves a rate on by some periods of acceleration, and sets the turn that is made meanwhile. */
+static void coast(const smpc_slew_settings *settings, const int32_t *acceleration, int32_t periods,
+                  int32_t *rate, int32_t *turn)
 {
     int i;
 
     for (i = 0; i < 3; ++i) {
-        const int32_t change = smpc_scale(acceleration[i], &settings->period_gain);
+        const int64_t each = smpc_convert(acceleration[i], &settings->period_gain);
+        const int32_t change = smpc_saturate(each * periods, SMPC_ONE);
+        const int64_t mean = smpc_convert(smpc_add(rate[i], change / 2), &settings->period_turn);
 
-        turn[i] = smpc_scale(smpc_add(rate[i], change / 2), &settings->period_turn);
+        turn[i] = smpc_saturate(mean * periods, SMPC_ONE);
         rate[i] = smpc_add(rate[i], change);
     }
+}
+
+/* Moves a point, and its target, on by some periods. Sets the turn that the point makes. */
+static void advance(const course *self, const int32_t *acceleration, int32_t periods, point *at,
+                    int32_t *turn)
+{
+    const smpc_slew_settings *const settings = self->means->settings;
+
+    if (self->is_moving) {
+        coast(settings, self->target_acceleration, periods, at->target_rate, turn);
+        smpc_sum(at->error, turn, at->error);
+    }
+    coast(settings, acceleration, periods, at->rate, turn);
+    smpc_subtract(at->error, turn, at->error);
+    smpc_copy(acceleration, at->acceleration);
 }
 
 #if SMPC_WITH_ZONE
 /* Sets where braking would end after a period of this acceleration, and how far that is from
  * where it would end now. Returns a bit for each wall that this goes into, or further into. */
-static uint32_t overruns(const course *self, const smpc_walls *walls, const int32_t *acceleration,
-                         int32_t *stop, int32_t *shift)
+static uint32_t overruns(const course *self, const point *at, const smpc_walls *walls,
+                         const int32_t *acceleration, int32_t *stop, int32_t *shift)
 {
     int32_t rate[3], i;
     uint32_t overrun = 0;
 
-    smpc_copy(self->rate, rate);
-    coast(self->means->settings, acceleration, rate, shift);
+    smpc_copy(at->rate, rate);
+    coast(self->means->settings, acceleration, 1, rate, shift);
     smpc_stopping_turn(self->means, rate, stop);
     smpc_sum(shift, stop, shift);
     smpc_subtract(shift, walls->stop, shift);
@@ -266,11 +290,11 @@ static void slide(const smpc_walls *walls, uint32_t overrun, int32_t *wanted)
 
 /* If an acceleration leaves no way to stop short of the walls, slides along them. If that does
  * not either, brakes, which was safe a period ago and so is safe now. */
-static void keep_clear(const course *self, smpc_walls *walls, int32_t *wanted,
+static void keep_clear(const course *self, const point *at, smpc_walls *walls, int32_t *wanted,
                        int32_t *acceleration)
 {
     int32_t stop[3], shift[3], i;
-    uint32_t overrun = overruns(self, walls, acceleration, stop, shift);
+    uint32_t overrun = overruns(self, at, walls, acceleration, stop, shift);
 
     for (i = 0; i < 2 && overrun != 0; ++i) {
         if (i == 0) {
@@ -278,8 +302,8 @@ static void keep_clear(const course *self, smpc_walls *walls, int32_t *wanted,
         } else {
             smpc_times(wanted, self->means->settings->share.creep, wanted);
         }
-        accelerate(self, wanted, acceleration);
-        overrun = overruns(self, walls, acceleration, stop, shift);
+        accelerate(self, at, wanted, acceleration);
+        overrun = overruns(self, at, walls, acceleration, stop, shift);
     }
     smpc_copy(stop, walls->stop);
     for (i = 0; i < walls->count; ++i) {
@@ -290,51 +314,79 @@ static void keep_clear(const course *self, smpc_walls *walls, int32_t *wanted,
 }
 #endif
 
+/* The acceleration that the law gives at a point. */
+static void steer(course *self, const point *at, int is_first, smpc_walls *walls,
+                  int32_t *acceleration)
+{
+    int32_t wanted[3];
+
+    find_wanted_rate(self, at, is_first, wanted);
+    accelerate(self, at, wanted, acceleration);
+#if SMPC_WITH_ZONE
+    if (walls->count != 0) {
+        keep_clear(self, at, walls, wanted, acceleration);
+    }
+#else
+    (void)walls;
+#endif
+    if (self->may_fill) {
+        spend_budget(self, acceleration);
+    }
+}
+
+/* Whether the acceleration that led to a point is still the law's some periods later. For most of
+ * a slew it is, and the points between need not be worked out. */
+static int lasts(course *self, const point *from, int32_t periods, smpc_walls *walls)
+{
+    const int32_t tolerance = self->braking >> STEADY_BITS;
+    int32_t vector[3];
+    point later;
+
+    if (periods < 1 || self->may_fill || walls->count != 0) {
+        return 0;
+    }
+    smpc_copy(from->error, later.error);
+    smpc_copy(from->rate, later.rate);
+    smpc_copy(from->target_rate, later.target_rate);
+    advance(self, from->acceleration, periods, &later, vector);
+    steer(self, &later, 0, walls, vector);
+    smpc_subtract(vector, from->acceleration, vector);
+    return !smpc_is_longer(vector, tolerance);
+}
+
 uint32_t smpc_slew(const smpc_means *means, smpc_motion *now, const smpc_motion *target,
                    const int32_t *error, smpc_walls *walls, int32_t horizon,
                    int32_t (*accelerations)[3])
 {
-    const smpc_slew_settings *const settings = means->settings;
-    const int is_moving = !smpc_is_zero(target->rate) || !smpc_is_zero(target->acceleration);
-    int32_t wanted[3], turn[3], point;
+    int32_t turn[3], period;
+    int is_steady;
     course self;
+    point at;
 
     self.means = means;
     self.target_acceleration = target->acceleration;
-    self.braking = self.top_speed = self.may_fill = 0;
-    smpc_copy(error, self.error);
-    smpc_copy(now->rate, self.rate);
-    smpc_copy(now->acceleration, self.acceleration);
-    smpc_copy(target->rate, self.target_rate);
+    self.is_moving = !smpc_is_zero(target->rate) || !smpc_is_zero(target->acceleration);
+    self.may_fill = 0;
+    smpc_copy(error, at.error);
+    smpc_copy(now->rate, at.rate);
+    smpc_copy(now->acceleration, at.acceleration);
+    smpc_copy(target->rate, at.target_rate);
 
-    for (point = 0; point < horizon; ++point) {
-        int32_t *const acceleration = accelerations[point];
+    steer(&self, &at, 1, walls, accelerations[0]);
+    advance(&self, accelerations[0], 1, &at, turn);
+    smpc_turn(now->attitude, turn, now->attitude);
+    smpc_normalise(now->attitude);
+    smpc_copy(at.rate, now->rate);
+    smpc_copy(at.acceleration, now->acceleration);
 
-        find_wanted_rate(&self, point == 0, wanted);
-        accelerate(&self, wanted, acceleration);
-#if SMPC_WITH_ZONE
-        if (walls->count != 0) {
-            keep_clear(&self, walls, wanted, acceleration);
-        }
-#else
-        (void)walls;
-#endif
-        if (self.may_fill) {
-            spend_budget(&self, acceleration);
-        }
-        smpc_copy(acceleration, self.acceleration);
-        coast(settings, acceleration, self.rate, turn);
-        smpc_subtract(self.error, turn, self.error);
-        if (point == 0) {
-            smpc_turn(now->attitude, turn, now->attitude);
-            (void)smpc_direction(now->attitude, 4, now->attitude);
-            smpc_copy(self.rate, now->rate);
-            smpc_copy(acceleration, now->acceleration);
-        }
-        if (is_moving) {
-            coast(settings, target->acceleration, self.target_rate, turn);
-            smpc_sum(self.error, turn, self.error);
+    is_steady = lasts(&self, &at, horizon - 2, walls);
+    for (period = 1; period < horizon; ++period) {
+        if (is_steady) {
+            smpc_copy(at.acceleration, accelerations[period]);
+        } else {
+            steer(&self, &at, 0, walls, accelerations[period]);
+            advance(&self, accelerations[period], 1, &at, turn);
         }
     }
-    return is_moving && smpc_length(target->rate) > self.top_speed ? SMPC_TARGET_TOO_FAST : 0;
+    return self.is_moving && smpc_is_longer(target->rate, self.top_speed) ? SMPC_TARGET_TOO_FAST : 0;
 }

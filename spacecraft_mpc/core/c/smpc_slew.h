@@ -17,7 +17,9 @@ typedef struct {
     const smpc_slew_settings *settings;
     uint32_t retired_wheels;
     int32_t wheel_speed[SMPC_WHEELS];
+    int32_t least_margin;   /* of any wheel's speed */
     int32_t momentum[3];    /* of body and wheels together */
+    int32_t gyroscopic[3];  /* rate x momentum */
     int32_t authority;      /* the share of the expected acceleration that the wheels deliver */
     int32_t least_torque;   /* what the plan may use in every direction */
     smpc_envelope torque;   /* of that torque, while no wheel is near its speed limit */
@@ -39,9 +41,13 @@ typedef struct {
 uint32_t smpc_survey(const smpc_slew_settings *settings, const int32_t *rate,
                      const int32_t *wheel_speed, uint32_t failed_wheels, smpc_means *means);
 
-/* The torque that can be kept up while each wheel spends this share of its margin a period.
- * Returns whether that holds any wheel back. */
-int smpc_lasting_torque(const smpc_means *means, int32_t pace, smpc_envelope *envelope);
+/* A pace is the share of its margin of speed that a wheel may spend in each period. This says
+ * whether it may leave any wheel short of the planned torque. */
+int smpc_is_held_back(const smpc_means *means, int32_t pace);
+
+/* The planned torque: that which can be kept up at a pace, or all of it. */
+void smpc_lasting_torque(const smpc_means *means, int32_t pace, smpc_envelope *envelope);
+void smpc_full_torque(const smpc_means *means, smpc_envelope *envelope);
 
 void smpc_add_load(const smpc_slew_settings *settings, const int32_t *load, smpc_envelope *envelope);
 

@@ -132,7 +132,7 @@ void smpc_route(const smpc_zone *zone, const int32_t *from, const int32_t *targe
     }
     find_gimbals(angles, &here);
     to_turn(&here, quarters, turn);
-    length = smpc_direction(turn, 3, turn);
+    length = smpc_direction(turn, turn);
     smpc_times(turn, 4 * smpc_min(length, SMPC_ONE / 4), turn);
 }
 
