@@ -16,7 +16,7 @@ JAZZY_WHEELS = (
     "trajectory-msgs",
     "visualization-msgs",
 )
-NODES = ("simulator", "governor", "controller", "bridge", "recorder")
+NODES = ("simulator", "estimator", "governor", "controller", "bridge", "recorder")
 
 setup(
     name=PACKAGE,

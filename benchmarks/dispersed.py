@@ -21,12 +21,20 @@ from .tables import markdown
 
 _RUNS = 10_000
 _HARSH = {"initial_attitude": np.pi, "inertia": 0.2, "momentum": 0.3, "rate": 0.2}
-_HARSH |= {"failure_probability": 0.25}
+_HARSH |= {"failure_probability": 0.25, "delay": 1}
 _CAMPAIGNS = (
     ("cubesat_6u", "default", {}),
     ("large_slew", "default", {}),
-    ("cubesat_6u", "harsh", {"dispersions": _HARSH, "simulation.duration": 300}),
-    ("large_slew", "harsh", {"dispersions": _HARSH, "simulation.duration": 1500}),
+    (
+        "cubesat_6u",
+        "harsh",
+        {"dispersions": _HARSH | {"time_constant": 0.2}, "simulation.duration": 300},
+    ),
+    (
+        "large_slew",
+        "harsh",
+        {"dispersions": _HARSH | {"time_constant": 0.5}, "simulation.duration": 1500},
+    ),
 )
 
 

@@ -1,15 +1,14 @@
 /* Climbs towards the input and state that make a step slowest, from many seeded starts.
  * Prints the most timer ticks that the whole loop took, and then the controller alone. */
 #include "board.h"
-#include "smpc_governor.h"
+#include "smpc_loop.h"
 
 extern const smpc_design smpc_exported_design;
-extern const smpc_governor smpc_exported_governor;
+extern const smpc_loop smpc_exported_loop;
 
 typedef struct {
     smpc_input input;
-    smpc_plan plan;
-    smpc_state state;
+    smpc_memory memory;
 } situation;
 
 typedef union {
@@ -46,17 +45,22 @@ static void start(candidate *self)
     for (int i = 0; i < 4; ++i) {
         const int32_t base = i == 3 ? SMPC_ONE - SMPC_ONE / 50 : 0;
 
-        parts->input.attitude[i] = parts->plan.now.attitude[i] = base + ((int32_t)draw() >> (shift + 3));
+        parts->input.attitude[i] = base + ((int32_t)draw() >> (shift + 3));
+        parts->memory.plan.now.attitude[i] = parts->input.attitude[i];
+#if SMPC_WITH_ESTIMATOR
+        parts->memory.estimate.attitude[i] = parts->input.attitude[i] + 1;
+#endif
         parts->input.reference_attitude[i] = base + ((int32_t)draw() >> (shift + 3));
     }
-    parts->state.failed_wheels = parts->plan.failed_wheels = draw() % 3 ? 0 : 1u << draw() % SMPC_WHEELS;
+    parts->memory.plan.failed_wheels = draw() % 3 ? 0 : 1u << draw() % SMPC_WHEELS;
+    parts->memory.controller.failed_wheels = parts->memory.plan.failed_wheels;
 }
 
 static void mutate(candidate *self)
 {
     for (uint32_t count = 1 + draw() % 4; count > 0; --count) {
         /* The signals and the last torque matter most, and lie among the first words. */
-        int32_t *const word = &self->words[draw() % (draw() % 4 && WORDS > 68 ? 68 : WORDS)];
+        int32_t *const word = &self->words[draw() % (draw() % 2 && WORDS > 44 ? 44 : WORDS)];
         const uint32_t nudge = (uint32_t)((int32_t)draw() >> (3 + draw() % 16));
 
         *word = draw() % 4 ? (int32_t)((uint32_t)*word + nudge) : any_value(1 + draw() % 8);
@@ -70,10 +74,9 @@ static uint32_t ticks_of(candidate trial, int is_whole_loop)
     const uint32_t before = board_ticks();
 
     if (is_whole_loop) {
-        smpc_fly(&smpc_exported_design, &smpc_exported_governor, &parts->state, &parts->plan,
-                 &parts->input, &output);
+        smpc_fly(&smpc_exported_loop, &parts->memory, &parts->input, &output);
     } else {
-        smpc_step(&smpc_exported_design, &parts->state, &parts->input, &output);
+        smpc_step(&smpc_exported_design, &parts->memory.controller, &parts->input, &output);
     }
     return board_ticks() - before;
 }

@@ -11,7 +11,7 @@ from ..messages.reports import ControllerReport
 from .designs import Designs, designers
 from .flight import BagFlight
 from .replay import Comparison, replay_controller, replay_whole_loop
-from .steps import Step, is_one_loop, recorded_steps
+from .steps import Step, is_one_loop, recorded_steps, with_raw_sensors
 
 
 def check_bag(flight: BagFlight, overrides: Mapping[str, Any], where: str = "host") -> Comparison:
@@ -32,30 +32,36 @@ def check_bag(flight: BagFlight, overrides: Mapping[str, Any], where: str = "hos
 
 def _check(flight: BagFlight, steps: list[Step], designs: Designs, where: str) -> Comparison:
     arithmetic = designs.arithmetic(steps[0].report)
+    tables, raw = arithmetic.tables, steps
     is_whole = designs.is_as_flown and is_one_loop(flight, steps)
+    if tables and tables.estimator.is_used:
+        raw, is_same = with_raw_sensors(flight, steps, tables.estimator)
+        is_whole &= is_same
     if where != "host":
-        with connect(flight.scenario, where, arithmetic.tables) as firmware:
-            return _check_board(flight, steps, designs, firmware, is_whole)
-    if is_whole and arithmetic.tables:
-        return replay_whole_loop(flight, steps, WholeLoop(arithmetic.tables))
+        with connect(flight.scenario, where, tables) as firmware:
+            if is_whole and firmware.has_governor:
+                return replay_whole_loop(flight, raw, BoardLoop(firmware))
+            return _check_board(flight, steps, raw, designs, firmware)
+    if is_whole and tables:
+        return replay_whole_loop(flight, raw, WholeLoop(tables))
     return replay_controller(flight, steps, arithmetic, designs.arithmetic, designs.overrides)
 
 
 def _check_board(
-    flight: BagFlight, steps: list[Step], designs: Designs, firmware: Firmware, is_whole: bool
+    flight: BagFlight, steps: list[Step], raw: list[Step], designs: Designs, firmware: Firmware
 ) -> Comparison:
+    """The controller against the bag, and then the whole loop against the host's."""
+
     def refuse(report: ControllerReport) -> Arithmetic:
         changed = ", ".join(report.changes) or "a parameter"
         raise InputError(f"{changed} changed in flight, and a board's tables are in flash")
 
-    if is_whole and firmware.has_governor:
-        return replay_whole_loop(flight, steps, BoardLoop(firmware))
     result = replay_controller(flight, steps, BoardArithmetic(firmware), refuse, designs.overrides)
     if not firmware.has_governor:
-        which = "no" if firmware.link.governor_checksum is None else "another"
+        which = "no" if firmware.link.loop_checksum is None else "another"
         result.scope += f" The firmware has {which} governor."
     elif not result.first:
-        beside = replay_whole_loop(flight, steps, BoardLoop(firmware), WholeLoop(firmware.tables))
+        beside = replay_whole_loop(flight, raw, BoardLoop(firmware), WholeLoop(firmware.tables))
         if beside.first:
             return beside
         result.scope += " On the same measurements, the board's whole loop equals the host's."

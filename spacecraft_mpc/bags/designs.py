@@ -5,17 +5,20 @@ from typing import Any
 
 from ..core import stored
 from ..core.tables import Tables
-from ..design.released import released_tables
-from ..flight.assembly import design_tables, host_arithmetic
+from ..design.design import Design, design_controller
+from ..design.quantise import quantise
+from ..design.released import released_design
+from ..flight.assembly import arithmetic_for
 from ..flight.controller import Arithmetic
 from ..flight.fixed_point import FixedPointArithmetic
 from ..messages import topics
 from ..messages.reports import ControllerReport
 from ..scenario import Scenario
+from ..scenario.rigs import needs_flight
 from ..scenario.table import PARAMETERS
 from .flight import BagFlight
 
-Designer = Callable[[Scenario], Tables]
+Designer = Callable[[Scenario], tuple[Design, Tables]]
 
 _NOT_DESIGN = (
     "initial",
@@ -31,9 +34,16 @@ _DESIGN_KEYS = [key for key in PARAMETERS if not key.startswith((*_NOT_DESIGN, "
 
 def designers(flight: BagFlight) -> list[Designer]:
     """The designs that may have flown a bag without tables, the likeliest first."""
+    if needs_flight(flight.scenario):
+        return [_current_design]
     if not (description := flight.recording.description):
-        return [design_tables, released_tables]
-    return [released_tables if description.bag_format == 1 else design_tables]
+        return [_current_design, released_design]
+    return [released_design if description.bag_format == 1 else _current_design]
+
+
+def _current_design(scenario: Scenario) -> tuple[Design, Tables]:
+    design = design_controller(scenario)
+    return design, quantise(design)
 
 
 class Designs:
@@ -58,6 +68,4 @@ class Designs:
                     f"The tables were designed anew, as the bag's cannot be used: {cause}."
                 )
         scenario = self._flight.scenario.replace({**report.changes, **self.overrides})
-        if scenario["controller.arithmetic"] == "float":
-            return host_arithmetic(scenario)
-        return FixedPointArithmetic(self._designer(scenario))
+        return arithmetic_for(*self._designer(scenario))

@@ -36,6 +36,18 @@ class BagFlight:
         return self._joints(topics.WHEEL_TORQUES, "effort")
 
     @cached_property
+    def speed_commands(self) -> Series:
+        return self._joints(topics.WHEEL_TORQUES, "velocity")
+
+    @cached_property
+    def gyro(self) -> Series:
+        return self.recording.series(topics.GYRO, decoding.decode_gyro)
+
+    @cached_property
+    def samples(self) -> Series:
+        return self.recording.series(topics.STAR_TRACKER, decoding.decode_sample)
+
+    @cached_property
     def references(self) -> Series:
         return self.recording.series(topics.REFERENCE, decoding.decode_reference)
 

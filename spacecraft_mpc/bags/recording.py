@@ -35,6 +35,8 @@ _OWN = (
     topics.TRUE_WHEELS,
     topics.SCENARIO,
     topics.TABLES,
+    topics.GYRO,
+    topics.STAR_TRACKER,
 )
 _FILLED_FIELD = {topics.WHEEL_SPEEDS: "velocity", topics.WHEEL_TORQUES: "effort"}
 
@@ -114,12 +116,13 @@ class Recording:
 
     def series(self, topic: str, decode: Callable[[Any], Any]) -> Series:
         """Messages that a node would have ignored are left out here too, with a note."""
-        decoded, cause = [], "they cannot be decoded"
+        decoded, causes = [], []
         for message in self._messages(self.names.get(topic)):
             try:
                 decoded.append((nanoseconds(message.header.stamp), decode(message)))
             except ValueError as error:
-                cause = str(error)
+                causes.append(str(error))
+        cause = "; ".join(list(dict.fromkeys(causes))[:3]) or "they cannot be decoded"
         if unusable := len(self.raw(topic)) - len(decoded):
             if not decoded and topic in _REQUIRED:
                 raise InputError(
@@ -164,7 +167,7 @@ class Recording:
         found = [name for name in free if name.rpartition("/")[2] == topic]
         if not found and topic != topics.TARGET_TRAJECTORY:  # its type is that of a reference
             found = [
-                n for n in free if n.rpartition("/")[2] not in RENAMABLE and self._fits(topic, n)
+                n for n in free if n.rpartition("/")[2] not in topics.TYPES and self._fits(topic, n)
             ]
         namespaces = {name.rpartition("/")[0] for name in taken.values()}
         found = [name for name in found if name.rpartition("/")[0] in namespaces] or found

@@ -10,7 +10,7 @@ from ..flight.assembly import create_governor
 from ..flight.controller import Arithmetic, Controller
 from ..flight.whole_loop import WholeLoop
 from ..messages.reports import ControllerReport
-from ..model.signals import NANOSECONDS, Target
+from ..model.signals import NANOSECONDS, Target, no_command
 from ..model.vectors import Array
 from .flight import AskedTargets, BagFlight
 from .steps import Step
@@ -64,7 +64,7 @@ def replay_controller(
         result.scope = "The reference was made anew, by the governor."
     target_at = _targets(flight, overrides)
     controller, last = Controller(arithmetic), None
-    failed_wheels = np.zeros(1, dtype=int)
+    command = no_command(scenario.wheel_count, 1)
     for step in steps:
         report, preview = step.report, flight.references.exactly(step.report.reference_stamp)
         if last and (report.changes, report.tables) != (last.changes, last.tables):
@@ -78,12 +78,11 @@ def replay_controller(
         if report.resumed:
             controller.resume(report.failed_before)
         if governor:
-            reference = governor.step(step.measured, target_at(step.stamp), failed_wheels)
+            reference = governor.step(step.measured, target_at(step.stamp), command)
         else:
-            age = step.stamp - report.reference_stamp
+            age = step.stamp + report.lead - report.reference_stamp
             reference = preview.sample(age, scenario.period, scenario["controller.horizon"])
         command = controller.step(step.measured, reference)
-        failed_wheels = command.failed_wheels
         result.add(step.stamp, step.torque, command.torque)
     return result
 

@@ -2,8 +2,12 @@
 
 from collections import defaultdict, deque
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import numpy as np
+
+from ..core.tables import EstimatorTables
+from ..flight.estimator import Estimator
 from ..messages.reports import ControllerReport
 from ..model.signals import State
 from ..model.vectors import Array
@@ -29,21 +33,37 @@ def recorded_steps(flight: BagFlight) -> list[Step]:
     return steps
 
 
+def with_raw_sensors(
+    flight: BagFlight, steps: list[Step], tables: EstimatorTables
+) -> tuple[list[Step], bool]:
+    """The steps with gyro and star tracker in place of their estimates, and whether the estimator
+    makes just the recorded ones of them."""
+    estimator, raw, is_same = Estimator(tables), [], True
+    for step in steps:
+        gyro, sample = flight.gyro.latest(step.stamp), flight.samples.latest(step.stamp)
+        if not step.measured or gyro is None or sample is None:
+            is_same = False
+            continue
+        attitude, rate = estimator.step(sample, gyro)
+        is_same &= np.array_equal(attitude, step.measured.attitude)
+        is_same &= np.array_equal(rate, step.measured.rate)
+        raw.append(replace(step, measured=State(sample, gyro, step.measured.wheel_speeds)))
+    return raw, is_same
+
+
 def is_one_loop(flight: BagFlight, steps: list[Step]) -> bool:
     """Whether governor and controller stepped in turn from the start, as they do in firmware."""
-    failed_wheels = 0
     for index, step in enumerate(steps):
         report, guidance = step.report, flight.guidance.exactly(step.stamp)
         if not (
             step.measured
             and guidance
-            and (guidance.step, guidance.failed_wheels) == (index, failed_wheels)
+            and guidance.step == index
             and report.wheel_speeds_stamp == report.reference_stamp == step.stamp
             and (report.resumed, report.sequence) == (index == 0, index + 1)
             and not report.changes
         ):
             return False
-        failed_wheels = report.failed_wheels
     return flight.scenario["simulation.clock"] == "lockstep"
 
 

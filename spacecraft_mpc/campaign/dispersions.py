@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from ..model import attitude
-from ..model.envelope import Envelope
 from ..model.vectors import Array
+from ..plant.sensors import true_delay
 from ..scenario import Scenario
 
 _FAILURE_SPAN = 0.25  # of the flight
@@ -18,7 +18,7 @@ class Dispersions:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         craft = self._craft = scenario.true_spacecraft
-        envelope = Envelope(craft.wheel_axes)
+        envelope = craft.envelope
         self._capacity = envelope.radius(craft.max_momentum)
         torque = envelope.radius(craft.max_torque)
         self._torque = min(torque, self._capacity / scenario["simulation.duration"])
@@ -45,14 +45,16 @@ class Dispersions:
 
         def turned(section: str, name: str) -> Array:
             anywhere, turn = attitude.normalise(random.normal(size=4)), in_ball(name)
-            if size(name) >= 3.14:
+            if craft.free_axis is not None:
+                turn = craft.freedom @ turn
+            elif size(name) >= 3.14:
                 return anywhere
             return attitude.multiply(self._attitudes[section], attitude.from_rotation_vector(turn))
 
         moments = self._moments * (1.0 + size("inertia") * random.uniform(-1.0, 1.0, 3))
         inertia = self._principal_axes * moments @ self._principal_axes.T
         tilts = np.array([in_ball("wheel_alignment") for _ in range(craft.wheel_count)]).T
-        tumble = np.linalg.solve(inertia, self._capacity * in_ball("rate"))
+        tumble = craft.turning(self._capacity * in_ball("rate"), inertia)
         speeds = self._to_speeds @ (self._capacity * in_ball("momentum"))
         disturbance = self._torque * in_ball("disturbance")
         noise = 1.0 + size("noise") * random.uniform(-1.0, 1.0)
@@ -74,7 +76,18 @@ class Dispersions:
         }
         overrides["plant.noise_scale"] = scenario["plant.noise_scale"] * noise
         overrides["simulation.seed"] = int(random.integers(2**32))
-        return overrides | self._failure(random)
+        return overrides | self._failure(random) | self._lateness(number)
+
+    def _lateness(self, number: int) -> dict[str, Any]:
+        """From a stream of its own, so that the other draws are the same with it or without."""
+        scenario, overrides = self._scenario, {}
+        random = np.random.default_rng([scenario["simulation.seed"], number, 1])
+        lag = scenario["dispersions.time_constant"] * random.uniform()
+        delay = int(random.integers(scenario["dispersions.delay"] + 1))
+        if lag:
+            lags = scenario["plant.wheel_time_constant"] or scenario["wheels.time_constant"]
+            overrides["plant.wheel_time_constant"] = [own + lag for own in lags]
+        return overrides | ({"plant.delay": true_delay(scenario) + delay} if delay else {})
 
     def _failure(self, random: np.random.Generator) -> dict[str, Any]:
         scenario = self._scenario

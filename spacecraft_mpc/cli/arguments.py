@@ -1,5 +1,6 @@
 """Arguments that several commands share."""
 
+import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -17,7 +18,10 @@ def add_scenario(parser: ArgumentParser) -> None:
 
 
 def scenario_from(options: Namespace) -> Scenario:
-    return load_scenario(options.scenario, parse_overrides(options.set))
+    scenario = load_scenario(options.scenario, parse_overrides(options.set))
+    for warning in scenario.warnings:
+        print(f"spacecraft-mpc: warning: {warning}", file=sys.stderr)
+    return scenario
 
 
 def add_controller(parser: ArgumentParser) -> None:

@@ -6,7 +6,6 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..core.layout import PLAN
 from ..core.status import Status, flag_names
 from ..core.tables import Tables
 from ..design.certificate import Basis, Certificate, certify
@@ -93,7 +92,7 @@ def _memory(design: Design, tables: Tables) -> Iterator[str]:
 
     if not shutil.which(COMPILER):
         yield f"flash: {tables.flash_bytes} of tables"
-        yield f"RAM: {tables.state_bytes + PLAN.itemsize} of state"
+        yield f"RAM: {tables.build.memory.itemsize} of state"
         yield f"code and stack are measured with {COMPILER}: sudo apt install gcc-arm-none-eabi"
         return
     with tempfile.TemporaryDirectory() as folder:

@@ -3,7 +3,8 @@
 #define PY_SSIZE_T_CLEAN
 #include <Python.h>
 
-#include "smpc_governor.h"
+#include "smpc_flight.h"
+#include "smpc_loop.h"
 
 #define MAX_BUFFERS 12
 #define ANY_LENGTH 0
@@ -16,8 +17,9 @@ typedef struct {
 
 typedef void (*run_function)(void *const *buffers);
 
-#define DESIGN_BUFFERS \
-    {sizeof(smpc_settings), TABLE}, {ANY_LENGTH, TABLE}, {ANY_LENGTH, TABLE}, {ANY_LENGTH, TABLE}
+#define DESIGN_BUFFERS                                                                             \
+    {sizeof(smpc_settings), TABLE}, {ANY_LENGTH, TABLE}, {ANY_LENGTH, TABLE}, {ANY_LENGTH, TABLE}, \
+        {sizeof(smpc_rig), TABLE}
 #define COUNT(array) ((Py_ssize_t)(sizeof(array) / sizeof *(array)))
 
 static PyObject *for_each_run(PyObject *arguments, const expectation *expected, Py_ssize_t count,
@@ -61,14 +63,14 @@ static PyObject *for_each_run(PyObject *arguments, const expectation *expected, 
 
 static smpc_design design_in(void *const *b)
 {
-    return (smpc_design){b[0], b[1], b[2], b[3]};
+    return (smpc_design){b[0], b[1], b[2], b[3], b[4]};
 }
 
 static void run_step(void *const *b)
 {
     const smpc_design design = design_in(b);
 
-    smpc_step(&design, b[4], b[5], b[6]);
+    smpc_step(&design, b[5], b[6], b[7]);
 }
 
 static PyObject *step(PyObject *Py_UNUSED(module), PyObject *arguments)
@@ -83,7 +85,7 @@ static PyObject *step(PyObject *Py_UNUSED(module), PyObject *arguments)
 
 static void run_govern(void *const *b)
 {
-    smpc_govern(b[0], b[1], b[2], *(const uint32_t *)b[3], b[4]);
+    smpc_govern(b[0], b[1], b[2], *(const uint32_t *)b[3], *(const int32_t *)b[4], b[5]);
 }
 
 static PyObject *govern(PyObject *Py_UNUSED(module), PyObject *arguments)
@@ -92,24 +94,57 @@ static PyObject *govern(PyObject *Py_UNUSED(module), PyObject *arguments)
                                            {sizeof(smpc_plan), WRITTEN},
                                            {sizeof(smpc_input), READ},
                                            {sizeof(uint32_t), READ},
+                                           {sizeof(int32_t), READ},
                                            {sizeof(smpc_reference), WRITTEN}};
 
     return for_each_run(arguments, expected, COUNT(expected), run_govern);
 }
 
+static void run_predict(void *const *b)
+{
+    (void)smpc_predict(b[0], b[1], b[2], *(const uint32_t *)b[3], b[4]);
+}
+
+static PyObject *predict(PyObject *Py_UNUSED(module), PyObject *arguments)
+{
+    static const expectation expected[] = {{sizeof(smpc_predictor), TABLE},
+                                           {sizeof(smpc_history), WRITTEN},
+                                           {sizeof(int32_t[SMPC_MAX_WHEELS]), READ},
+                                           {sizeof(uint32_t), READ},
+                                           {sizeof(smpc_input), WRITTEN}};
+
+    return for_each_run(arguments, expected, COUNT(expected), run_predict);
+}
+
+static void run_estimate(void *const *b)
+{
+    *(uint32_t *)b[3] = smpc_estimate_motion(b[0], b[1], b[2]);
+}
+
+static PyObject *estimate(PyObject *Py_UNUSED(module), PyObject *arguments)
+{
+    static const expectation expected[] = {{sizeof(smpc_estimator), TABLE},
+                                           {sizeof(smpc_estimate), WRITTEN},
+                                           {sizeof(smpc_input), WRITTEN},
+                                           {sizeof(uint32_t), WRITTEN}};
+
+    return for_each_run(arguments, expected, COUNT(expected), run_estimate);
+}
+
 static void run_fly(void *const *b)
 {
     const smpc_design design = design_in(b);
+    const smpc_loop loop = {&design, b[5], b[6]};
 
-    smpc_fly(&design, b[4], b[5], b[6], b[7], b[8]);
+    smpc_fly(&loop, b[7], b[8], b[9]);
 }
 
 static PyObject *fly(PyObject *Py_UNUSED(module), PyObject *arguments)
 {
     static const expectation expected[] = {DESIGN_BUFFERS,
                                            {sizeof(smpc_governor), TABLE},
-                                           {sizeof(smpc_state), WRITTEN},
-                                           {sizeof(smpc_plan), WRITTEN},
+                                           {sizeof(smpc_estimator), TABLE},
+                                           {sizeof(smpc_memory), WRITTEN},
                                            {sizeof(smpc_input), READ},
                                            {sizeof(smpc_output), WRITTEN}};
 
@@ -118,8 +153,10 @@ static PyObject *fly(PyObject *Py_UNUSED(module), PyObject *arguments)
 
 static PyMethodDef methods[] = {
     {"step", step, METH_VARARGS, "step(*design, states, inputs, outputs)"},
-    {"govern", govern, METH_VARARGS, "govern(governor, plans, inputs, failed_wheels, references)"},
-    {"fly", fly, METH_VARARGS, "fly(*design, governor, states, plans, inputs, outputs)"},
+    {"govern", govern, METH_VARARGS, "govern(governor, plans, inputs, news, latencies, references)"},
+    {"predict", predict, METH_VARARGS, "predict(predictor, histories, torques, news, inputs)"},
+    {"estimate", estimate, METH_VARARGS, "estimate(estimator, estimates, inputs, statuses)"},
+    {"fly", fly, METH_VARARGS, "fly(*design, governor, estimator, memories, inputs, outputs)"},
     {NULL, NULL, 0, NULL},
 };
 

@@ -1,9 +1,12 @@
 """The structs and constants of the headers in c/, which say what each field means."""
 
+from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any
 
 import numpy as np
+
+from ..model.vectors import Array
 
 ONE = 1 << 30
 RANGE = ONE - (1 << 20)
@@ -13,6 +16,8 @@ MAX_ROWS = 1024
 MAX_VARIABLES = 32
 MAX_FACES = 28
 MAX_HORIZON = 50
+MAX_DELAY = 10
+STAGES = 16
 PARAMETERS = 40
 IMPULSE_ONE = 1 << 16
 FORMULATIONS = ("paper", "flight")
@@ -48,6 +53,15 @@ def _vectors(*names: str) -> list[tuple[str, str, int]]:
     return [(name, "<i4", 3) for name in names]
 
 
+def _masks(*names: str) -> list[tuple[str, str]]:
+    return [(name, "<u4") for name in names]
+
+
+def _gains(*names: str) -> list[tuple[str, Any]]:
+    return [(name, GAIN) for name in names]
+
+
+GAIN = np.dtype(_words("mantissa", "exponent"))
 INPUT = np.dtype(
     [
         ("attitude", "<i4", 4),
@@ -64,20 +78,11 @@ OUTPUT = np.dtype(
         ("status", "<u4"),
         ("failed_wheels", "<u4"),
         *_words("iterations", "residual"),
-        ("governor_status", "<u4"),
+        *_masks("governor_status", "estimator_status"),
+        *_words("latency"),
+        ("wheel_speed", "<i4", MAX_WHEELS),
     ]
 )
-STATE = np.dtype(
-    [
-        ("torque", "<i4", MAX_WHEELS),
-        ("spin", "<i4", MAX_WHEELS),
-        ("shortfall", "<i4", MAX_WHEELS),
-        ("failed_wheels", "<u4"),
-        ("has_history", "<i4"),
-        ("multipliers", "<i4", MAX_ROWS),
-    ]
-)
-GAIN = np.dtype(_words("mantissa", "exponent"))
 WHEEL = np.dtype(
     [
         *_words("max_change", "speed_limit"),
@@ -123,8 +128,8 @@ ZONE = np.dtype([("walled", "<u4"), *_vectors("lower", "upper", "margin")])
 SLEW_WHEEL = np.dtype(
     [
         *_vectors("axis"),
-        *_words("torque", "momentum", "speed_limit"),
-        ("margin_to_torque", GAIN),
+        *_words("torque", "momentum", "droop", "speed_limit"),
+        *_gains("margin_to_torque", "period_spin"),
         *_vectors("stiffness"),
     ]
 )
@@ -135,7 +140,7 @@ SHARES = np.dtype(
 _SLEW_GAINS = (
     *("period_turn", "period_gain", "lead_turn", "response_gain", "angle_to_rate"),
     *("rate_to_acceleration", "root_to_speed", "speed_to_root", "damping", "gyroscopic"),
-    *("torque_to_cross", "tumble", "least_margin_to_torque", "ramp"),
+    *("torque_to_cross", "tumble", "least_margin_to_torque", "lag_turn", "lag_gain", "ramp"),
 )
 
 
@@ -144,10 +149,10 @@ def governor_dtype(wheels: int, faces: int) -> np.dtype[np.void]:
     slew: list[Any] = [
         *_words("wheel_count", "face_count"),
         ("share", SHARES),
-        *_vectors("max_rate"),
+        *_vectors("free_axis", "max_rate"),
         *_words("top_speed", "creep_speed", "approach", "horizon_pace", "full_effort"),
-        *_words("arrival_angle", "arrival_rate"),
-        *((name, GAIN) for name in _SLEW_GAINS),
+        *_words("settling_periods", "arrival_angle", "arrival_rate"),
+        *_gains(*_SLEW_GAINS),
         ("free_inertia", "<i4", (3, 3)),
         ("inertia", "<i4", (3, 3)),
         ("controllable", "<u4", 8),
@@ -165,8 +170,8 @@ PLAN = np.dtype(
         *_words("is_under_way"),
         ("now", MOTION),
         *_vectors("error", "offset", "carry"),
-        *_words("derating"),
-        ("failed_wheels", "<u4"),
+        *_words("derating", "peak_speed", "calm_periods"),
+        *_masks("wheel_news"),
     ]
 )
 REFERENCE = np.dtype(
@@ -177,3 +182,117 @@ REFERENCE = np.dtype(
         ("acceleration", "<i4", (MAX_HORIZON, 3)),
     ]
 )
+
+DRIVE = np.dtype(
+    [
+        *_vectors("turning", "momentum", "axis"),
+        *_words("lag_share"),
+        ("lag_weight", "<i4", 2),
+        *_gains("lag_periods", "period_spin", "lead_spin"),
+        *_words("slack"),
+    ]
+)
+THRESHOLDS = np.dtype(_words("friction", "noise", "silence", "shortfall", "probe"))
+EVIDENCE = np.dtype(_words("reading", "held", "asked", "unanswered", "moved", "witnesses"))
+STAGE = np.dtype(_words("samples", "attitude_gain", "bias_gain", "gate"))
+ESTIMATOR = np.dtype(
+    [
+        *_words("interval", "is_exact", "drift", "scale_error"),
+        *_gains("period_turn", "angle_to_rate"),
+        ("stage", STAGE, STAGES),
+    ]
+)
+ESTIMATE = np.dtype(
+    [
+        ("attitude", "<i4", 4),
+        *_vectors("rate", "bias"),
+        ("sample", "<i4", 4),
+        *_vectors("doubted"),
+        *_words("samples", "periods", "turned", "refused", "agreeing"),
+    ]
+)
+
+
+@dataclass(frozen=True)
+class Build:
+    """What smpc_config.h says, as far as it shapes a struct. The default is the host's."""
+
+    wheels: int = MAX_WHEELS
+    warm_rows: int = MAX_ROWS
+    delay: int = MAX_DELAY
+    has_flight: bool = True
+    has_estimator: bool = True
+
+    @property
+    def rig(self) -> np.dtype[np.void]:
+        monitor: list[Any] = [
+            *_words("patience", "probe_periods", "answer_periods", "solo_periods"),
+            *_words("least_probe", "fast_rate"),
+            ("wheel", THRESHOLDS, (self.wheels,)),
+            ("null_torque", "<i4", (self.wheels + 1, self.wheels)),
+        ]
+        predictor: list[Any] = [
+            *_words("wheel_count", "delay", "longest_hold", "takes_speeds"),
+            ("weight", "<i4", 2),
+            *_words("other_weight", "is_late", "least_step", "still", "observer_gain", "calm"),
+            *_gains("period_gain", "period_turn", "rate_to_acceleration", "lead_gain", "lead_bend"),
+            *_gains("lead_turn", "gyroscopic"),
+            ("inertia", "<i4", (3, 3)),
+            ("compliance", "<i4", (3, 3)),
+            ("drive", DRIVE, (self.wheels,)),
+        ]
+        fields = [*_words("version"), *self._per_wheel("droop"), ("monitor", monitor)]
+        return np.dtype([*fields, ("predictor", predictor)])
+
+    @property
+    def state(self) -> np.dtype[np.void]:
+        watch: list[Any] = [
+            *_masks("changed", "prompt", "reversing", "suspected", "tried", "answered"),
+            *_masks("vouched", "had_turn", "condemned"),
+            *_words("has_responded", "doubt", "phase", "clock", "sign", "since_solo"),
+            *self._per_wheel("probe"),
+            ("wheel", EVIDENCE, (self.wheels,)),
+        ]
+        history: list[Any] = [
+            *_words("is_under_way"),
+            *_vectors("rate", "gain"),
+            *_words("last_step", "steady_periods", "latency", "is_gradual"),
+            *_masks("wheel_news"),
+            *_vectors("disturbance"),
+            *self._per_wheel("lagging", "acted", "owed", "reading", "held", "unseen"),
+            ("sent", "<i4", (self.delay, self.wheels)),
+        ]
+        fields: list[Any] = [
+            *((name, "<i4", MAX_WHEELS) for name in ("torque", "spin", "shortfall")),
+            *_masks("failed_wheels"),
+            *_words("has_history"),
+            ("multipliers", "<i4", (self.warm_rows,)),
+        ]
+        flight = [("watch", watch), ("history", history), *_words("has_speeds")]
+        return np.dtype(fields + [*flight, *self._per_wheel("speed")] * self.has_flight)
+
+    @property
+    def memory(self) -> np.dtype[np.void]:
+        fields = [("controller", self.state), ("plan", PLAN)]
+        return np.dtype(fields + [("estimate", ESTIMATE)] * self.has_estimator)
+
+    def _per_wheel(self, *names: str) -> list[Any]:
+        return [(name, "<i4", (self.wheels,)) for name in names]
+
+
+RIG, STATE, MEMORY = Build().rig, Build().state, Build().memory
+MONITOR, PREDICTOR, WATCH, HISTORY = (
+    RIG["monitor"],
+    RIG["predictor"],
+    STATE["watch"],
+    STATE["history"],
+)
+
+
+def trim(struct: Array, dtype: Any) -> Array:
+    """A struct of the host's as a smaller build has it."""
+    trimmed = np.zeros(struct.shape, dtype)
+    for name in dtype.names:
+        kept = struct[name][(..., *map(slice, dtype[name].shape))]
+        trimmed[name] = trim(kept, dtype[name].base) if dtype[name].base.names else kept
+    return trimmed

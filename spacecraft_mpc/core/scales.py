@@ -21,6 +21,7 @@ class Scales:
     rate: float = 0.0
     acceleration: float = 0.0
     move_lengths: tuple[int, ...] = ()  # periods, over each of which the acceleration is a mean
+    normalises_all: bool = False  # even the core's own quaternions, as the first release did
 
     @property
     def takes_angles(self) -> bool:
@@ -52,7 +53,7 @@ def to_q30(fractions: ArrayLike) -> Array:
 
 
 def to_unit(quaternions: Array) -> Array:
-    """Normalise all but those that the core made, which must come back to it bit for bit."""
+    """Normalise all but zeros, and those that the core made, which must return bit for bit."""
     lengths, counts = norm(quaternions), quaternions * ONE
     is_ours = (counts == np.rint(counts)).all(axis=0) & (np.abs(lengths - 1.0) < 1e-7)
-    return quaternions / np.where(is_ours, 1.0, lengths)
+    return quaternions / np.where(is_ours | (lengths == 0.0), 1.0, lengths)

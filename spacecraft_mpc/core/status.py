@@ -14,6 +14,7 @@ class Status(IntFlag):
     RANGE_CLAMPED = 0x080
     WHEEL_FAILED = 0x100
     UNDERACTUATED = 0x200
+    DRIVES_IN_DOUBT = 0x400
     INVALID_INPUT = 0x10000
 
 
@@ -24,6 +25,11 @@ class GovernorStatus(IntFlag):
     REPLANNED = 0x08
     TUMBLING = 0x10
     TARGET_TOO_FAST = 0x20
+
+
+class EstimatorStatus(IntFlag):
+    SAMPLE_REFUSED = 0x1
+    COASTING = 0x2
 
 
 def flag_names(flags: IntFlag) -> list[str]:

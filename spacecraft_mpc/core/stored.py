@@ -16,7 +16,7 @@ import numpy as np
 from ..model.vectors import Array
 from . import layout
 from .scales import Scales
-from .tables import GovernorTables, Tables
+from .tables import EstimatorTables, GovernorTables, Tables
 
 _MAX_ITERATIONS = 100_000
 
@@ -27,7 +27,9 @@ def to_json(tables: Tables) -> str:
         "blocks": tables.blocks,
         "rows": tables.rows,
         "coefficients": tables.coefficients,
+        "rig": tables.trimmed_rig,
         "governor": tables.governor.trimmed,
+        "estimator": tables.estimator.settings,
     }
     units = {"scales": asdict(tables.scales), "residual_unit": tables.residual_unit}
     return json.dumps(units | {k: _plain(v) for k, v in structs.items()}, separators=(",", ":"))
@@ -44,12 +46,16 @@ def from_json(text: str) -> Tables:
         stored = json.loads(text)
         units: Any = {k: tuple(v) if type(v) is list else v for k, v in stored["scales"].items()}
         scales = Scales(**units)
+        rig = _struct(stored["rig"], layout.RIG, ())
+        governor = _struct(stored["governor"], layout.GOVERNOR, ())
         tables = Tables(
             settings=_struct(stored["settings"], layout.SETTINGS, ()),
             blocks=_struct(stored["blocks"], layout.BLOCK, len(stored["blocks"]["row_count"])),
             rows=_struct(stored["rows"], layout.ROW, len(stored["rows"]["kind"])),
             coefficients=np.array(stored["coefficients"], np.int32).ravel(),
-            governor=GovernorTables(_struct(stored["governor"], layout.GOVERNOR, ()), scales),
+            rig=rig,
+            governor=GovernorTables(governor, rig["predictor"], scales),
+            estimator=EstimatorTables(_struct(stored["estimator"], layout.ESTIMATOR, ()), scales),
             residual_unit=float(stored["residual_unit"]),
         )
         is_sound = all(_conditions(tables))
@@ -103,7 +109,10 @@ def _conditions(tables: Tables) -> Iterator[object]:
     yield all(type(length) is int and length > 0 for length in scales.move_lengths)
     yield bool(governor["slew"]["wheel_count"] == wheels * is_flight)
     yield _within(governor["slew"]["face_count"], 0, layout.MAX_FACES)
-    yield all(_within(e, 0, 30) for part in (*tables.parts, governor) for e in _exponents(part))
+    yield int(tables.rig["predictor"]["wheel_count"]) in (0, wheels)
+    yield _within(tables.rig["predictor"]["delay"], 0, layout.MAX_DELAY)
+    structs = (*tables.parts, governor, tables.estimator.settings)
+    yield all(_within(exponents, 0, 30) for part in structs for exponents in _exponents(part))
     yield _within(tables.rows["wheel"], 0, wheels - 1)
     yield bool(settings["block_count"] == len(tables.blocks) > 0)
     for index, block in enumerate(tables.blocks):

@@ -1,12 +1,12 @@
-"""Governor and controller as the core sees them: tables of integers, and the calls that step them.
+"""The loop as the core sees them: tables of integers, and the calls that step them.
 
 Each call steps every run once. It updates their states in place, and returns their outputs.
 """
 
 import zlib
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -28,6 +28,7 @@ SOURCE_DIR = Path(__file__).parent / "c"
 @dataclass(frozen=True, eq=False)
 class GovernorTables:
     settings: Array  # an `smpc_governor`
+    predictor: Array  # the controller's `smpc_predictor`, since it needs the same state
     scales: Scales
 
     @property
@@ -39,27 +40,50 @@ class GovernorTables:
         """The settings as an export has them, with room for its own wheels alone."""
         slew = self.settings["slew"]
         sizes = int(slew["wheel_count"]), int(slew["face_count"])
-        return _trim(self.settings, layout.governor_dtype(*sizes))
+        return layout.trim(self.settings, layout.governor_dtype(*sizes))
+
+    @cached_property
+    def predicts(self) -> bool:
+        return bool(self.predictor["wheel_count"])
+
+    def govern(self, plans: Array, inputs: Array, wheel_news: Array, latency: Array) -> Array:
+        references = np.empty(len(plans), layout.REFERENCE)
+        heard = wheel_news.astype(np.uint32), latency.astype(np.int32)
+        _core.govern(self.settings, plans, inputs, *heard, references)
+        return references
+
+    def predict(self, histories: Array, torques: Array, wheel_news: Array, inputs: Array) -> None:
+        """The inputs are changed in place."""
+        _core.predict(self.predictor, histories, torques, wheel_news.astype(np.uint32), inputs)
+
+
+@dataclass(frozen=True, eq=False)
+class EstimatorTables:
+    settings: Array  # an `smpc_estimator`
+    scales: Scales
 
     @property
-    def checksum(self) -> int:
-        return zlib.crc32(self.settings.tobytes())
+    def is_used(self) -> bool:
+        return bool(self.settings["interval"])
 
-    def govern(self, plans: Array, inputs: Array, failed_wheels: Array) -> Array:
-        references = np.empty(len(plans), layout.REFERENCE)
-        _core.govern(self.settings, plans, inputs, failed_wheels.astype(np.uint32), references)
-        return references
+    def estimate(self, estimates: Array, inputs: Array) -> Array:
+        """The inputs are changed in place. Returns the flags."""
+        statuses = np.empty(len(estimates), np.uint32)
+        _core.estimate(self.settings, estimates, inputs, statuses)
+        return statuses
 
 
 @dataclass(frozen=True, eq=False)
 class Tables:
-    """An `smpc_design`, and its governor. Each array has the dtype of its struct in `layout`."""
+    """An `smpc_design`, with its governor and estimator. Each array is a struct of `layout`."""
 
     settings: Array
     blocks: Array
     rows: Array
     coefficients: Array
+    rig: Array
     governor: GovernorTables
+    estimator: EstimatorTables
     residual_unit: float  # torque limits for one count of the solver
 
     @property
@@ -68,22 +92,49 @@ class Tables:
 
     @property
     def parts(self) -> tuple[Array, ...]:
-        return self.settings, self.blocks, self.rows, self.coefficients
+        return self.settings, self.blocks, self.rows, self.coefficients, self.rig
 
     @property
     def trimmed_settings(self) -> Array:
         """The settings as an export has them, with room for its own wheels alone."""
-        return _trim(self.settings, layout.settings_dtype(int(self.settings["wheel_count"])))
+        return layout.trim(self.settings, layout.settings_dtype(int(self.settings["wheel_count"])))
+
+    @cached_property
+    def build(self) -> layout.Build:
+        """The smallest that can fly these tables."""
+        return layout.Build(
+            wheels=int(self.settings["wheel_count"]),
+            warm_rows=self.warm_rows,
+            delay=max(int(self.rig["predictor"]["delay"]), 1),
+            has_flight=not self.scales.takes_angles,
+            has_estimator=self.estimator.is_used,
+        )
+
+    @property
+    def trimmed_rig(self) -> Array:
+        return layout.trim(self.rig, self.build.rig)
 
     @property
     def flash_bytes(self) -> int:
-        parts = (self.trimmed_settings, *self.parts[1:], self.governor.trimmed)
+        parts = [self.trimmed_settings, self.blocks, self.rows, self.coefficients]
+        parts += [self.governor.trimmed, *[self.trimmed_rig] * self.build.has_flight]
+        parts += [self.estimator.settings] * self.build.has_estimator
         return sum(part.nbytes for part in parts)
 
     @property
     def checksum(self) -> int:
-        """Of the controller's tables alone."""
-        return zlib.crc32(b"".join(part.tobytes() for part in self.parts))
+        """Of the controller's tables. Those of the first release had no rig."""
+        parts = self.parts if self.rig["version"] else self.parts[:-1]
+        return zlib.crc32(b"".join(part.tobytes() for part in parts))
+
+    @property
+    def loop_checksum(self) -> int:
+        """Of the other tables of the whole loop."""
+        return zlib.crc32(self.governor.settings.tobytes() + self.estimator.settings.tobytes())
+
+    @cached_property
+    def takes_speeds(self) -> bool:
+        return bool(self.rig["predictor"]["takes_speeds"])
 
     @property
     def uses_gpd(self) -> bool:
@@ -106,25 +157,13 @@ class Tables:
         rows = self.rows[block["first_row"] :][:count]
         return rows, slots, offsets.reshape(count, -1), normals.reshape(count, -1)
 
-    @property
-    def state_bytes(self) -> int:
-        """The size of `smpc_state` in an export."""
-        return layout.STATE.itemsize - 4 * (layout.MAX_ROWS - self.warm_rows)
-
     def step(self, states: Array, inputs: Array) -> Array:
         outputs = np.empty(len(states), layout.OUTPUT)
         _core.step(*self.parts, states, inputs, outputs)
         return outputs
 
-    def fly(self, states: Array, plans: Array, inputs: Array) -> Array:
-        outputs = np.empty(len(states), layout.OUTPUT)
-        _core.fly(*self.parts, self.governor.settings, states, plans, inputs, outputs)
+    def fly(self, memories: Array, inputs: Array) -> Array:
+        outputs = np.empty(len(memories), layout.OUTPUT)
+        others = self.governor.settings, self.estimator.settings
+        _core.fly(*self.parts, *others, memories, inputs, outputs)
         return outputs
-
-
-def _trim(struct: Array, dtype: Any) -> Array:
-    trimmed = np.zeros(struct.shape, dtype)
-    for name in dtype.names:
-        kept = struct[name][(..., *map(slice, dtype[name].shape))]
-        trimmed[name] = _trim(kept, dtype[name].base) if dtype[name].base.names else kept
-    return trimmed

@@ -60,10 +60,10 @@ class Design:
         return float(2.0 ** max(np.floor(np.log2(wanted)), np.ceil(np.log2(needed))))
 
 
-def design_controller(scenario: Scenario) -> Design:
+def design_controller(scenario: Scenario, limits: WheelLimits | None = None) -> Design:
     """Formulate and presolve. Raises InputError if the numbers admit no controller."""
     try:
-        limits = wheel_limits(scenario)
+        limits = limits or wheel_limits(scenario)
         if scenario["controller.formulation"] == "paper":
             qp = presolve.eliminate_free_variables(paper.formulate(scenario))
             return Design(scenario, None, limits, presolve.split(presolve.drop_redundant_rows(qp)))

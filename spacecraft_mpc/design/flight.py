@@ -32,7 +32,7 @@ def formulate(
     count = int(working.sum())
     spread = np.eye(craft.wheel_count)[:, working]
     to_torque = (craft.wheel_axes * craft.max_torque)[:, working]
-    effort = np.linalg.pinv(to_torque) @ craft.free_inertia
+    effort = craft.effort_of(working)
     metric = effort.T @ effort
     a, b, stage, terminal = _error_model(period, tuning)
 
@@ -49,13 +49,13 @@ def formulate(
     to_speed_step = np.diag(limits.speed_step)
     if limits.coupled:
         to_speed_step = period * craft.wheel_response * craft.max_torque
-    null_basis = null_space(to_torque).T
+    null_basis = null_space((craft.acting_axes * craft.max_torque)[:, working]).T
     unloading = _unloading(scenario, tuning, working) @ speeds
 
     moves = [qp.variables(count * move, count) for move in range(len(lengths))]
     for move, (torque, length) in enumerate(zip(moves, lengths, strict=True)):
         wanted = qp.parameters(Slot.ACCELERATION + 3 * move, [tuning.acceleration_range] * 3)
-        acceleration = -np.linalg.solve(craft.free_inertia, to_torque @ torque + gyroscopic)
+        acceleration = -craft.turning(to_torque @ torque + gyroscopic)
         for _ in range(length):
             qp.penalise(error, np.kron(stage, metric))
             qp.penalise(acceleration - wanted, metric)
@@ -106,7 +106,7 @@ def _error_model(period: float, tuning: Tuning) -> tuple[Array, Array, Array, Ar
 def _unloading(scenario: Scenario, tuning: Tuning, working: Array) -> Array:
     """From wheel speeds to the torque fractions that decay their null-space part."""
     craft = scenario.spacecraft
-    capacity = (craft.wheel_axes * craft.max_momentum)[:, working]
+    capacity = (craft.acting_axes * craft.max_momentum)[:, working]
     null_part = np.eye(capacity.shape[1]) - np.linalg.pinv(capacity) @ capacity
     fill_time = (craft.max_momentum / craft.max_torque)[working]
     return (

@@ -9,17 +9,24 @@ from ..core import layout
 from ..core.layout import ONE
 from ..core.scales import ANGLE_RANGE, Scales, to_q30
 from ..core.tables import GovernorTables
-from ..model.envelope import Envelope
-from ..model.vectors import Array
 from ..scenario import Scenario
 from . import margins
-from .integers import controllable_masks, to_gain
-from .tuning import full_scales, integral_gain, ramp_steps, tune, weakest_acceleration
+from .integers import controllable_masks, to_fraction, to_gain
+from .predictor import design_predictor
+from .tuning import (
+    effective_lags,
+    full_scales,
+    integral_gain,
+    ramp_steps,
+    tune,
+    weakest_acceleration,
+)
 from .wheel_limits import wheel_limits
 
 _LEAST_RESPONSE = 1e-5  # rad in a response time; one count of angle is then little torque
 _ARRIVAL_SHARE = 1e-4  # of the weakest acceleration, over a response time
 _ARRIVAL_COUNTS = 64
+_SETTLING_TURN = 8.0  # rad of bandwidth, in which an error falls to a three-hundredth
 
 
 def design_governor(scenario: Scenario) -> GovernorTables:
@@ -27,26 +34,22 @@ def design_governor(scenario: Scenario) -> GovernorTables:
     settings: Any = np.zeros((), layout.GOVERNOR)
     settings["formulation"] = layout.FORMULATIONS.index(scenario["controller.formulation"])
     settings["horizon"] = 1 if scales.takes_angles else scenario["controller.horizon"]
-    settings["integral_gain"] = _fraction(integral_gain(scenario) * scenario.period)
-    settings["integral_band"] = _fraction(scenario["governor.integral_band"] / ANGLE_RANGE)
+    settings["integral_gain"] = to_fraction(integral_gain(scenario) * scenario.period)
+    settings["integral_band"] = to_fraction(scenario["governor.integral_band"] / ANGLE_RANGE)
     _set_zone(settings["zone"], scenario)
     if not scales.takes_angles:
         slew = settings["slew"]
         for name, share in margins.shares(scenario).items():
-            slew["share"][name] = _fraction(share)
-        slew["max_rate"] = _fraction(margins.rate_limit(scenario) / scales.rate)
+            slew["share"][name] = to_fraction(share)
+        slew["max_rate"] = to_fraction(margins.rate_limit(scenario) / scales.rate)
         has_walls = bool(settings["zone"]["walled"])
-        slew["top_speed"] = _fraction(margins.top_speed(scenario, has_walls) / scales.rate)
-        slew["creep_speed"] = _fraction(margins.creep_speed(scenario) / scales.rate)
+        slew["top_speed"] = to_fraction(margins.top_speed(scenario, has_walls) / scales.rate)
+        slew["creep_speed"] = to_fraction(margins.creep_speed(scenario) / scales.rate)
         slew["tumble"] = to_gain(margins.tumble_share(scenario))
         _set_timing(slew, scenario, scales)
         _set_wheels(slew, scenario, scales)
         _set_stiffness(slew, scenario)
-    return GovernorTables(np.asarray(settings), scales)
-
-
-def _fraction(value: Array | float) -> Array:
-    return to_q30(np.minimum(value, 1.0))
+    return GovernorTables(np.asarray(settings), design_predictor(scenario, scales), scales)
 
 
 def _set_zone(zone: Any, scenario: Scenario) -> None:
@@ -61,7 +64,7 @@ def _set_zone(zone: Any, scenario: Scenario) -> None:
 
 def _set_timing(slew: Any, scenario: Scenario, scales: Scales) -> None:
     period, ramp, tuning = scenario.period, ramp_steps(scenario), tune(scenario)
-    weakest = weakest_acceleration(scenario)
+    weakest, lag = weakest_acceleration(scenario), effective_lags(scenario)[1].mean()
     # Under a limit on torque rate, the law answers over the time that a reversal takes.
     response = max(period, 2.0 * ramp * period, math.sqrt(_LEAST_RESPONSE / weakest))
     to_angle, to_rate = scales.rate / ANGLE_RANGE, scales.acceleration / scales.rate
@@ -76,15 +79,19 @@ def _set_timing(slew: Any, scenario: Scenario, scales: Scales) -> None:
         "root_to_speed": to_speed,
         "speed_to_root": 1.0 / to_speed,
         "damping": 2.0 * tuning.damping / tuning.bandwidth * to_angle,
+        "lag_turn": lag * to_angle,
+        "lag_gain": lag * to_rate,
         "ramp": margins.ramp_share() / ramp if ramp else 0.0,
     }.items():
         slew[name] = to_gain(factor)
 
+    slew["settling_periods"] = min(_SETTLING_TURN / tuning.bandwidth / period, ONE)
+
     # The plan comes no closer than its coarsest count: of angle, of rate, or of acceleration.
     counts = (ANGLE_RANGE, scales.rate * response, 16.0 * scales.acceleration * response**2)
     arrival = max(_ARRIVAL_SHARE * weakest * response**2, _ARRIVAL_COUNTS * max(counts) / ONE)
-    slew["arrival_angle"] = _fraction(arrival / ANGLE_RANGE)
-    slew["arrival_rate"] = _fraction(arrival / response / scales.rate)
+    slew["arrival_angle"] = to_fraction(arrival / ANGLE_RANGE)
+    slew["arrival_rate"] = to_fraction(arrival / response / scales.rate)
 
 
 def _set_wheels(slew: Any, scenario: Scenario, scales: Scales) -> None:
@@ -95,11 +102,13 @@ def _set_wheels(slew: Any, scenario: Scenario, scales: Scales) -> None:
     slew["free_inertia"] = to_q30(to_torque / torque_range)
     slew["inertia"] = to_q30(to_momentum / momentum_range)
     cross_to_torque = 2.0 * scales.rate * momentum_range / torque_range
-    slew["gyroscopic"], slew["torque_to_cross"] = map(
-        to_gain, (cross_to_torque, 1.0 / cross_to_torque)
-    )
-    slew["approach"] = _fraction(1.0 / limits.approach_steps)
-    slew["horizon_pace"] = _fraction(1.0 / scenario["controller.horizon"])
+    if craft.free_axis is None:
+        slew["gyroscopic"] = to_gain(cross_to_torque)
+        slew["torque_to_cross"] = to_gain(1.0 / cross_to_torque)
+    else:  # the bearing takes the gyroscopic torque, however large
+        slew["free_axis"], slew["torque_to_cross"] = to_q30(craft.free_axis), to_gain(math.inf)
+    slew["approach"] = to_fraction(1.0 / limits.approach_steps)
+    slew["horizon_pace"] = to_fraction(1.0 / scenario["controller.horizon"])
     slew["controllable"] = controllable_masks(craft)
 
     slew["wheel_count"] = craft.wheel_count
@@ -111,17 +120,20 @@ def _set_wheels(slew: Any, scenario: Scenario, scales: Scales) -> None:
         np.where(limits.speed, limits.speed, craft.max_speed) / speed_range
     )
     wheels["margin_to_torque"] = [to_gain(steps) for steps in speed_range / limits.speed_step]
-    slew["least_margin_to_torque"] = to_gain(np.min(speed_range / limits.speed_step))
+    wheels["period_spin"] = [to_gain(share) for share in limits.speed_step / speed_range]
+    wheels["droop"] = to_q30(scenario.droop)
+    if not scenario.droop.any():
+        slew["least_margin_to_torque"] = to_gain(np.min(speed_range / limits.speed_step))
 
-    envelope = Envelope(craft.wheel_axes)
+    envelope = craft.envelope
     slew["face_count"] = len(envelope.normals)
     faces = slew["face"][: len(envelope.normals)]
     faces["normal"] = to_q30(envelope.normals)
-    faces["share"][:, : craft.wheel_count] = _fraction(envelope.shares)
+    faces["share"][:, : craft.wheel_count] = to_fraction(envelope.shares)
 
 
 def _set_stiffness(slew: Any, scenario: Scenario) -> None:
     stiffness = scenario.spacecraft.effort * tune(scenario).bandwidth ** 2 * ANGLE_RANGE
     stiffness_range = max(2.0 * np.linalg.norm(stiffness, axis=1).max(), 1.0)
     slew["wheel"]["stiffness"][: len(stiffness)] = to_q30(stiffness / stiffness_range)
-    slew["full_effort"] = _fraction(1.0 / stiffness_range)
+    slew["full_effort"] = to_fraction(1.0 / stiffness_range)

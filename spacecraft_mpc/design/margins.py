@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from ..model.envelope import Envelope
 from ..model.vectors import Array
 from ..scenario import Scenario
 from .tuning import tune, weakest_acceleration
@@ -45,7 +44,7 @@ def rate_limit(scenario: Scenario) -> Array:
 def creep_speed(scenario: Scenario) -> float:
     """A share of the rate that the wheels can give about any axis."""
     craft = scenario.spacecraft
-    momentum = Envelope(craft.wheel_axes).radius(craft.max_momentum)
+    momentum = craft.envelope.radius(craft.max_momentum)
     return _CREEP * momentum / float(np.linalg.norm(craft.inertia, 2))
 
 

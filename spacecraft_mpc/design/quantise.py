@@ -1,6 +1,5 @@
 """From a design in floating point to the core's tables of integers."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -11,14 +10,15 @@ from ..core.scales import to_q30
 from ..core.tables import Tables
 from ..model.vectors import Array
 from .design import Design
+from .estimator import design_estimator
 from .governor import design_governor
-from .integers import controllable_masks, to_gain
+from .integers import controllable_masks, spin_axes, to_gain
 from .presolve import Block
+from .rig import design_rig
 from .tuning import Tuning
 
 RATE_TOLERANCE = 1.001
 _MAX_EXPONENT = 24
-_MAX_THRESHOLD = 1 << 27
 
 
 def quantise(design: Design) -> Tables:
@@ -47,7 +47,10 @@ def quantise(design: Design) -> Tables:
         raise design.scenario.error("controller.horizon", cause)
     pool = np.concatenate(coefficients).astype(np.int32)
     governor = design_governor(design.scenario)
-    return Tables(_settings(design, scale), blocks, np.concatenate(rows), pool, governor, 1 / scale)
+    estimator = design_estimator(design.scenario, governor.scales)
+    rig = design_rig(design.scenario, governor)
+    settings, all_rows = _settings(design, scale), np.concatenate(rows)
+    return Tables(settings, blocks, all_rows, pool, rig, governor, estimator, 1.0 / scale)
 
 
 def counts_per_limit(design: Design) -> float:
@@ -109,18 +112,16 @@ def _settings(design: Design, scale: float) -> Array:
 def _set_wheels(wheels: Array, design: Design) -> None:
     limits, craft = design.limits, design.scenario.spacecraft
     speed_range = 2.0 * craft.max_speed
-    # The monitor works on half speeds, and the axis's three terms must fit beside them.
-    rate_range = design.tuning.rate_range if design.tuning else 0.0
-    axes = np.clip(0.5 * craft.wheel_axes * rate_range / speed_range, -0.45, 0.45)
+    axes = spin_axes(craft, design.tuning.rate_range if design.tuning else 0.0)
     for index, steps_in_range in enumerate(speed_range / limits.speed_step):
         wheels[index] = (
             min(int(limits.max_change[index] * ONE), 2 * ONE - 1),
             int(limits.speed[index] / speed_range[index] * ONE),
             to_gain(steps_in_range / limits.approach_steps),
-            to_q30(axes[:, index]),
+            axes[index],
             to_gain(2.0 * speed_range[index] / limits.spin_step[index] * layout.IMPULSE_ONE / ONE),
-            min(math.ceil(limits.drag_allowance[index] * layout.IMPULSE_ONE), _MAX_THRESHOLD),
-            min(math.ceil(limits.failure_threshold[index] * layout.IMPULSE_ONE), _MAX_THRESHOLD),
+            0,
+            0,
         )
 
 
@@ -139,7 +140,7 @@ def _set_tracking(settings: Any, design: Design, tuning: Tuning) -> None:
     momentum_range = 1.001 * np.abs(np.hstack([from_rate, from_wheels])).sum(axis=1).max()
     settings["body_momentum"] = to_q30(from_rate / momentum_range)
     settings["wheel_momentum"][:, : craft.wheel_count] = to_q30(from_wheels / momentum_range)
-    settings["gyroscopic_gain"] = to_gain(
-        2.0 * tuning.rate_range * momentum_range / tuning.gyroscopic_range
-    )
+    if craft.free_axis is None:  # else the bearing takes it
+        cross_to_torque = 2.0 * tuning.rate_range * momentum_range / tuning.gyroscopic_range
+        settings["gyroscopic_gain"] = to_gain(cross_to_torque)
     settings["controllable"] = controllable_masks(craft)

@@ -1,5 +1,6 @@
 """Gains and ranges that follow from the spacecraft's data. docs/flight.md gives the reasons."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,17 +8,19 @@ from scipy.optimize import brentq
 
 from ..core.layout import Slot
 from ..core.scales import ANGLE_RANGE, Scales
-from ..model.envelope import Envelope
-from ..model.vectors import Array
+from ..model.vectors import TINY, Array
 from ..scenario import Scenario
 from . import paper
+from .estimator import attitude_jitter
 
-_TURN_PER_PERIOD = 0.4  # rad of bandwidth; leaves margin for an undeclared step of delay
+_TURN_PER_PERIOD = 0.4  # rad of bandwidth; leaves margin for an undeclared period of delay or lag
 _LEAST_LINEAR_ZONE = 2e-3  # rad of error that may call for full torque
 _NOISE_SHARE = 0.03  # of the torque limit, RMS
 _BIAS_SHARE = 0.2
 _INTEGRAL_SHARE = 0.14  # of the bandwidth; near the fastest that does not ring
 _MAX_ERROR = 1.0  # rad; a wider range would only cost resolution
+_BEARING_TILT = 0.1  # rad of error across a free axis, such as the swing of a wire
+_TURN_PER_LEAD = 3.2  # rad of bandwidth; prediction over longer would lean too hard on the model
 _ERROR_HEADROOM = 4.0  # torque limits that a full-scale error calls for
 
 
@@ -45,9 +48,13 @@ def tune(scenario: Scenario) -> Tuning:
     if null_gain is None:
         null_gain = min(0.1 / scenario.period, 3.0 * np.min(craft.max_torque / craft.max_momentum))
 
-    axis_acceleration = 1.0 / np.abs(craft.effort).max(axis=0)
-    fastest_rate = _largest(np.linalg.solve(craft.inertia, craft.wheel_axes * craft.max_momentum))
+    axis_acceleration = 1.0 / np.maximum(np.abs(craft.effort).max(axis=0), TINY)
+    if craft.free_axis is not None:
+        axis_acceleration = np.full(3, weakest_acceleration(scenario))
+    fastest_rate = _largest(craft.turning(craft.wheel_axes * craft.max_momentum, craft.inertia))
     error_range = np.minimum(_ERROR_HEADROOM * axis_acceleration / bandwidth**2, _MAX_ERROR)
+    if craft.free_axis is not None:
+        error_range = np.maximum(error_range, _BEARING_TILT)
     torques = craft.wheel_axes * craft.max_torque
     return Tuning(
         bandwidth=bandwidth,
@@ -58,8 +65,8 @@ def tune(scenario: Scenario) -> Tuning:
         error_range=error_range,
         rate_error_range=error_range * bandwidth / damping,
         rate_range=scenario["controller.flight.rate_range"] or 4.0 * fastest_rate,
-        acceleration_range=2.0 * _largest(np.linalg.solve(craft.free_inertia, torques)),
-        gyroscopic_range=Envelope(craft.wheel_axes).radius(craft.max_torque),
+        acceleration_range=2.0 * _largest(craft.turning(torques)),
+        gyroscopic_range=craft.envelope.radius(craft.max_torque),
     )
 
 
@@ -106,20 +113,44 @@ def _largest(columns: Array) -> float:
     return float(np.abs(columns).sum(axis=1).max())
 
 
-def _bandwidth(scenario: Scenario) -> float:
+def effective_lags(scenario: Scenario) -> tuple[Array, Array]:
+    """The share of a step that each drive makes in a period, and its lag in seconds.
+
+    A speed command steps at the start of its period, where a torque is spread over it. So the lag
+    that the loop sees is about half a period shorter than the speed loop's.
+    """
+    constants, period = scenario.array("wheels.time_constant"), scenario.period
+    shares = -np.expm1(-period / np.maximum(constants, TINY))
+    return shares, period * (1.0 - shares) / shares if scenario.takes_speeds else constants
+
+
+def lead_time(scenario: Scenario) -> float:
+    """How far ahead of the measurement the state is that the loop steers."""
+    return scenario["sensors.delay"] * scenario.period + float(effective_lags(scenario)[1].mean())
+
+
+def quiet_bandwidth(scenario: Scenario, response: float, lead: float) -> float:
+    """The highest that a response time allows, and at which noise takes little of the torque."""
     acceleration = weakest_acceleration(scenario)
-    lag = scenario.period * max(1.0 + scenario["sensors.delay"], ramp_steps(scenario))
-    highest = min(_TURN_PER_PERIOD / lag, np.sqrt(acceleration / _LEAST_LINEAR_ZONE))
-    bias = np.linalg.norm(scenario["sensors.rate_bias"])
+    highest = min(_TURN_PER_PERIOD / response, np.sqrt(acceleration / _LEAST_LINEAR_ZONE))
+    bias, jitter = math.hypot(*scenario["sensors.rate_bias"]), scenario["sensors.attitude_noise"]
+    if scenario.has_estimator:
+        bias, jitter = 0.0, attitude_jitter(scenario)
 
     def excess(bandwidth: float) -> float:
         noise = np.hypot(
-            bandwidth**2 * scenario["sensors.attitude_noise"],
-            2.0 * bandwidth * scenario["sensors.rate_noise"],
+            bandwidth**2 * jitter,
+            (2.0 + bandwidth * lead) * bandwidth * scenario["sensors.rate_noise"],
         )
         return float(max(noise / _NOISE_SHARE, 2.0 * bandwidth * bias / _BIAS_SHARE) - acceleration)
 
     return float(highest if excess(highest) <= 0.0 else brentq(excess, 0.0, highest))
+
+
+def _bandwidth(scenario: Scenario) -> float:
+    lead = lead_time(scenario)
+    response = scenario.period * max(1.0, ramp_steps(scenario))
+    return quiet_bandwidth(scenario, max(response, lead * _TURN_PER_PERIOD / _TURN_PER_LEAD), lead)
 
 
 def _slowest_paper_pole(scenario: Scenario) -> float:

@@ -25,6 +25,7 @@ _ARCTANGENT = _ROOT + 150
 _TURN = 2 * _SINE + 250
 _TO_ANGLES = 3 * _ARCTANGENT + 2 * _ROOT + 120
 _GIMBALS = 4 * _SINE + 90
+_ESTIMATOR = 2 * _TURN + 5 * _DIRECTION + _ARCTANGENT + 2200
 
 
 @dataclass(frozen=True)
@@ -54,13 +55,32 @@ def bound_work(tables: Tables) -> Work:
     wheels, moves = (int(tables.settings[name]) for name in ("wheel_count", "move_count"))
     controller = max(instructions.values()) + 300 + 30 * len(tables.blocks) + 250 * wheels
     if moves:
-        controller += 1500 + 350 * moves + 200 * wheels
+        controller += 1700 + 400 * moves + _rig(tables.rig, wheels)
     governor = _flight_governor(tables.governor.settings) if moves else 1100
-    return Work(max(iterations.values()), controller, controller + governor)
+    estimator = _ESTIMATOR * tables.estimator.is_used
+    return Work(max(iterations.values()), controller, controller + governor + estimator)
 
 
 def _dot(count: int) -> int:
     return 22 + 4 * count
+
+
+def _rig(rig: Array, wheels: int) -> int:
+    """The predictor, the monitor, the probes and the speed commands."""
+    predictor, monitor = rig["predictor"], rig["monitor"]
+    speed_after = _SCALE + 80
+    timing = _DIRECTION + _ROOT + 350 + 130 * wheels
+    catch_up = _TURN + 4 * _AMPLIFY + 14 * _VECTOR + 350 + wheels * (6 * _VECTOR + 2 * speed_after)
+    lead = _TURN + 3 * _AMPLIFY + 300 + wheels * (400 + speed_after + 45 * int(predictor["delay"]))
+    speeds = _AMPLIFY + 100 + wheels * (2 * _VECTOR + speed_after + 60)
+    return int(
+        timing
+        + catch_up
+        + lead * bool(predictor["is_late"])
+        + speeds * bool(predictor["takes_speeds"])
+        + (250 + 520 * wheels) * bool(monitor["patience"] or not rig["version"])
+        + (250 + 330 * wheels) * bool(monitor["solo_periods"])
+    )
 
 
 def _gpd(n: int, m: int, iterations: int) -> int:
@@ -99,7 +119,8 @@ def _flight_governor(governor: Array) -> int:
     enclose, load = faces * (_dot(wheels) + 10), 20 + 30 * faces
     reach = _ROOT + 30 + 35 * faces
     most_acceleration = _VECTOR + reach + 20
-    lasting = wheels * (2 * _SCALE + 110) + enclose + load
+    droop = 2 * (_ROOT + _SCALE + 40) * bool(slew["wheel"]["droop"].any())
+    lasting = wheels * (2 * _SCALE + 110 + droop) + enclose + load
     gyroscopic = 100 + 3 * _SCALE + _ROOT
     braking = 2 * most_acceleration + lasting + load + gyroscopic + _ROOT + 20 * faces + 300
     limits = _DIRECTION + 2 * (reach + lasting + load) + gyroscopic + 5 * _ROOT + 10 * faces + 350
@@ -109,14 +130,17 @@ def _flight_governor(governor: Array) -> int:
 
     survey = 2 * enclose + load + gyroscopic + 130 * wheels + 45 * faces + 300
     watch = 3 * _DIRECTION + 2 * _TURN + _ROOT + 110 * wheels + 1900
+    watch += 3 * _ROOT + _TURN + 12 * _SCALE  # for a slew that is late, or a target that is led
+    if slew["free_axis"].any():
+        watch += _ARCTANGENT + _TURN + _DIRECTION + 14 * _VECTOR
     once = survey + watch + _ROOT + braking + limits + _ROOT
     period = 2 * _DIRECTION + _ROOT + 2 * _AMPLIFY + 3 * _SCALE + 8 * _VECTOR + 2 * coast + 180
     period += accelerate + 2 * _VECTOR + load
     if not governor["zone"]["walled"]:
         # One point more is worked out, to see whether the others need be.
         return once + _DIRECTION + _ARCTANGENT + 200 + (horizon + (horizon > 2)) * period
-    stopping = _DIRECTION + braking + 2 * _ROOT + 3 * _SCALE + 2 * _VECTOR
+    stopping = _DIRECTION + braking + 3 * _ROOT + 6 * _SCALE + 2 * _VECTOR
     confine = 2 * _GIMBALS + 3 * _TURN + 2 * (3 * _ROOT + 7 * _VECTOR + 100)
-    way = 4 * _TO_ANGLES + 2 * _GIMBALS + 2 * _TURN + confine + stopping + _DIRECTION + 1700
+    way = 4 * _TO_ANGLES + 2 * _GIMBALS + 2 * _TURN + confine + stopping + _DIRECTION + 4500
     keep_clear = 3 * (coast + stopping + 330) + 2 * accelerate + 6 * (2 * _VECTOR + 70)
     return once + way + horizon * (period + keep_clear)

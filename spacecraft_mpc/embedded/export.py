@@ -27,16 +27,24 @@ _MANIFEST_FORMAT = 2
 _NAME = re.compile(r"(?!smpc)[a-z][a-z0-9_]{0,47}", re.IGNORECASE | re.ASCII)
 _PROTOTYPE = re.compile(r"^(?!SMPC_INLINE|typedef)\w+ smpc_(\w+)\(", re.MULTILINE)
 _PARTS = {
-    "active_set": ("active_set.c",),
-    "gpd": ("gpd.c",),
     "paper": ("govern_paper.c",),
     "flight": (
-        *("flight.h", "monitor.c", "track.c", "rotation.c", "vector.c"),
+        *("flight.h", "track.c", "predict.c", "latency.c", "rotation.c", "vector.c"),
         *("slew.h", "slew.c", "envelope.c", "govern_flight.c"),
     ),
+    "active_set": ("active_set.c",),
+    "gpd": ("gpd.c",),
     "zone": ("zone.c",),
+    "monitor": ("monitor.c",),
+    "monitor_v1": ("monitor_v1.c",),
+    "probes": ("probe.c",),
+    "lead": (),
+    "droop": (),
+    "free_axis": (),
+    "speeds": ("speeds.c",),
+    "estimator": ("estimator.c",),
 }
-"""The sources that only some designs need."""
+"""The parts of the core that only some designs need, with their sources."""
 
 
 @dataclass(frozen=True)
@@ -70,9 +78,7 @@ def export(
 
 def render(scenario: Scenario, tables: Tables, name: str) -> dict[str, str]:
     """Every file of an export, by its relative path."""
-    flight = not tables.scales.takes_angles
-    parts = ["flight" if flight else "paper", "gpd" if tables.uses_gpd else "active_set"]
-    parts += ["zone"] * bool(flight and tables.governor.settings["zone"]["walled"])
+    parts = _parts_of(tables)
     unused = {f"smpc_{file}" for part in _PARTS.keys() - parts for file in _PARTS[part]}
     paths = sorted(SOURCE_DIR.glob("smpc*.[ch]"))
     files = {path.name: path.read_text() for path in paths if path.name not in unused}
@@ -86,10 +92,11 @@ def render(scenario: Scenario, tables: Tables, name: str) -> dict[str, str]:
         "version": __version__,
         "scenario": scenario,
         "slew": with_a_slew(scenario),
-        "compliance": np.linalg.inv(scenario.spacecraft.free_inertia),
-        "flight": flight,
+        "compliance": scenario.spacecraft.turning(np.eye(3)),
+        "flight": "flight" in parts,
+        "all_parts": list(_PARTS),
         "parts": parts,
-        "symbols": [*_PROTOTYPE.findall(headers), "exported_design", "exported_governor"],
+        "symbols": [*_PROTOTYPE.findall(headers), "exported_loop"],
         "tables": tables,
         "vectors": record_vectors(scenario, tables),
     }
@@ -110,6 +117,25 @@ def render(scenario: Scenario, tables: Tables, name: str) -> dict[str, str]:
     ):
         files[output] = templates.get_template(f"{template}.in").render(context)
     return files | {"scenario.yaml": scenario.to_yaml()}
+
+
+def _parts_of(tables: Tables) -> list[str]:
+    """The formulation and the solver come first."""
+    solver, rig = "gpd" if tables.uses_gpd else "active_set", tables.rig
+    if tables.scales.takes_angles:
+        return ["paper", solver]
+    in_use = {
+        "zone": tables.governor.settings["zone"]["walled"],
+        "monitor": rig["monitor"]["patience"],
+        "monitor_v1": not rig["version"],
+        "probes": rig["monitor"]["solo_periods"],
+        "lead": rig["predictor"]["is_late"],
+        "droop": rig["droop"].any(),
+        "free_axis": tables.governor.settings["slew"]["free_axis"].any(),
+        "speeds": tables.takes_speeds,
+        "estimator": tables.estimator.is_used,
+    }
+    return ["flight", solver, *(part for part, is_used in in_use.items() if is_used)]
 
 
 def _write(folder: Path, files: dict[str, str], overwrite: bool) -> None:

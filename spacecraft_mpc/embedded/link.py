@@ -58,26 +58,34 @@ class Link:
         return int.from_bytes(self._identity[:4], "little")
 
     @property
-    def governor_checksum(self) -> int | None:
-        """None if the firmware is the controller alone."""
+    def loop_checksum(self) -> int | None:
+        """Of its other tables; None if the firmware is the controller alone."""
         return int.from_bytes(self._identity[4:], "little") if self._identity[4:] else None
 
     def refusal(self, cause: str) -> InputError:
         return InputError(f"the firmware on {self._port.name} {cause}; export and flash it again")
 
+    def differs(self, theirs: Array, ours: Array) -> bool:
+        """Whether two outputs differ, as far as this version carries them."""
+        size = self._payloads.output_bytes
+        return theirs.tobytes()[:size] != ours.tobytes()[:size]
+
     def invalidate(self) -> None:
         """The board's state is no longer the host's."""
         self._in_step = False
 
-    def step(self, kind: Kind, tables: Tables, states: Array, plans: Array, inputs: Array) -> Array:
-        """The board's output. State and plan are sent only if the board has lost its own."""
+    def step(self, kind: Kind, tables: Tables, memories: Array, inputs: Array) -> Array:
+        """The board's output. The memory is sent only if the board has lost its own."""
         deadline, size = time.monotonic() + self._patience, self._payloads.output_bytes
+        restores = 0
         while True:
             if not self._in_step:
-                memory = self._identity[:4] + self._payloads.memory(tables, states, plans)
+                memory = self._identity[:4] + self._payloads.memory(tables, memories)
                 restored = self._exchange(Kind.RESTORE, memory, deadline)
                 if restored.kind == Kind.IDENTITY and restored.payload != self._identity:
                     raise self.refusal("was replaced by one for other tables")
+                deadline += len(memory) * _BITS_PER_BYTE / self._port.baudrate * (not restores)
+                restores += 1
             self._in_step = False  # until the answer is in hand
             reply = self._exchange(kind, inputs.tobytes()[: self._payloads.input_bytes], deadline)
             if reply.kind == Kind.RESULT and len(reply.payload) == size + _RESULT_TRAILER.size:

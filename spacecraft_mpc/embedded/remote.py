@@ -12,13 +12,14 @@ import serial
 
 from ..core import layout
 from ..core.tables import Tables
-from ..design.released import released_tables
+from ..design.released import released_design
 from ..errors import InputError
 from ..flight.assembly import design_tables
 from ..flight.fixed_point import FixedPointArithmetic
 from ..flight.whole_loop import WholeLoop
 from ..model.vectors import Array
 from ..scenario import Scenario
+from ..scenario.rigs import needs_flight
 from .boards import BOARDS, check_choice, parse_serial
 from .emulator import boot
 from .export import export
@@ -39,7 +40,7 @@ class Firmware:
     @property
     def has_governor(self) -> bool:
         """Whether it has a governor at all, and the very one of these tables."""
-        return self.link.governor_checksum == self.tables.governor.checksum
+        return self.link.loop_checksum == self.tables.loop_checksum
 
 
 class BoardArithmetic(FixedPointArithmetic):
@@ -47,12 +48,13 @@ class BoardArithmetic(FixedPointArithmetic):
 
     def __init__(self, firmware: Firmware) -> None:
         super().__init__(firmware.tables)
-        self._link, self._no_plan = firmware.link, np.zeros(1, layout.PLAN)
+        self._link, self._memories = firmware.link, np.zeros(1, layout.MEMORY)
+        self.states = self._memories["controller"]
         self._link.invalidate()
 
     def execute(self, inputs: Array) -> Array:
-        outputs = self._link.step(Kind.STEP, self.tables, self.states, self._no_plan, inputs)
-        self._link.counts.mismatches += outputs.tobytes() != super().execute(inputs).tobytes()
+        outputs = self._link.step(Kind.STEP, self.tables, self._memories, inputs)
+        self._link.counts.mismatches += self._link.differs(outputs, super().execute(inputs))
         return outputs
 
     def resume(self, runs: Array, torque: Array, failed_wheels: Array) -> None:
@@ -67,8 +69,8 @@ class BoardLoop(WholeLoop):
         self._link.invalidate()
 
     def execute(self, inputs: Array) -> Array:
-        outputs = self._link.step(Kind.FLY, self.tables, self.states, self.plans, inputs)
-        self._link.counts.mismatches += outputs.tobytes() != super().execute(inputs).tobytes()
+        outputs = self._link.step(Kind.FLY, self.tables, self.memories, inputs)
+        self._link.counts.mismatches += self._link.differs(outputs, super().execute(inputs))
         return outputs
 
 
@@ -86,8 +88,10 @@ def shake_hands(scenario: Scenario, port: Any, tables: Tables) -> Firmware:
     link = Link(port, timeout if in_real_time else 0.5 * scenario["simulation.peer_timeout"])
     if link.checksum == tables.checksum:
         return Firmware(link, tables)
-    for design in (released_tables, design_tables):
-        if link.checksum == (other := design(scenario)).checksum:
+    others = [design_tables(scenario)]
+    others += [] if needs_flight(scenario) else [released_design(scenario)[1]]
+    for other in others:
+        if link.checksum == other.checksum:
             return Firmware(link, other)
     raise link.refusal(
         f"was built for other tables (checksum {link.checksum:08x}, not {tables.checksum:08x})"

@@ -35,7 +35,9 @@ def with_a_slew(scenario: Scenario) -> Scenario:
     start = scenario.attitudes("initial")
     if attitude.angle_between(start, scenario.attitudes("reference"))[0] > 0.01:
         return scenario
-    return scenario.replace({"reference.quaternion": attitude.turned(start, _STAND_IN_TURN)[:, 0]})
+    axis = scenario.spacecraft.free_axis
+    turn = _STAND_IN_TURN if axis is None else 0.1 * axis[:, None]
+    return scenario.replace({"reference.quaternion": attitude.turned(start, turn)[:, 0]})
 
 
 def flown_inputs(scenario: Scenario, tables: Tables, steps: int) -> Array:
@@ -52,9 +54,9 @@ def record_vectors(scenario: Scenario, tables: Tables) -> Vectors:
     apart = np.abs(np.abs(flown["attitude"]) - np.abs(flown["reference_attitude"])).max(axis=1)
     flown = flown[: np.flatnonzero(apart >= apart.max() * 1e-3)[-1] + _AFTER_ARRIVAL]
     random = _random_inputs(tables)
-    states, plans = np.zeros(1, layout.STATE), np.zeros(1, layout.PLAN)
-    outputs = [tables.fly(states, plans, one) for one in np.concatenate([flown, random])[:, None]]
-    outputs += [tables.step(states, one) for one in random[:, None]]
+    memories = np.zeros(1, layout.MEMORY)
+    outputs = [tables.fly(memories, one) for one in np.concatenate([flown, random])[:, None]]
+    outputs += [tables.step(memories["controller"], one) for one in random[:, None]]
     inputs = np.concatenate([flown, random, random])
     return Vectors(inputs, _hashes(np.concatenate(outputs)), len(flown), len(flown) + _RANDOM)
 

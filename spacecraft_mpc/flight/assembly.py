@@ -1,11 +1,14 @@
 """From a scenario to what flies it. The other modules here see only the design's results."""
 
 from ..core.tables import Tables
-from ..design.design import design_controller
+from ..design.design import Design, design_controller
+from ..design.estimator import design_estimator
 from ..design.governor import design_governor
 from ..design.quantise import quantise
+from ..design.tuning import full_scales
 from ..scenario import Scenario
 from .controller import Arithmetic, Controller
+from .estimator import Estimator
 from .fixed_point import FixedPointArithmetic
 from .floating_point import FloatingPointArithmetic
 from .governor import Governor
@@ -16,9 +19,14 @@ def design_tables(scenario: Scenario) -> Tables:
 
 
 def host_arithmetic(scenario: Scenario, runs: int = 1) -> Arithmetic:
-    if scenario["controller.arithmetic"] == "float":
-        return FloatingPointArithmetic(design_controller(scenario), runs)
-    return FixedPointArithmetic(design_tables(scenario), runs)
+    design = design_controller(scenario)
+    return arithmetic_for(design, quantise(design), runs)
+
+
+def arithmetic_for(design: Design, tables: Tables, runs: int = 1) -> Arithmetic:
+    if design.scenario["controller.arithmetic"] == "float":
+        return FloatingPointArithmetic(design, tables, runs)
+    return FixedPointArithmetic(tables, runs)
 
 
 def create_controller(scenario: Scenario, runs: int = 1) -> Controller:
@@ -27,3 +35,7 @@ def create_controller(scenario: Scenario, runs: int = 1) -> Controller:
 
 def create_governor(scenario: Scenario, runs: int = 1) -> Governor:
     return Governor(design_governor(scenario), runs)
+
+
+def create_estimator(scenario: Scenario, runs: int = 1) -> Estimator:
+    return Estimator(design_estimator(scenario, full_scales(scenario)), runs)

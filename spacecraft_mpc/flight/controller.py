@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.status import Status
 from ..model.signals import Command, Reference, State
-from ..model.vectors import Array
+from ..model.vectors import Array, clip
 from .fixed_point import FixedPointArithmetic
 from .floating_point import FloatingPointArithmetic
 from .scaling import scale_signals
@@ -22,6 +22,7 @@ class Controller:
         self._everyone = np.ones(runs, dtype=bool)
         self._torque: Array = np.zeros((len(arithmetic.scales.torque), runs))
         self._failed_wheels: Array = np.zeros(runs, dtype=int)
+        self._speeds: Array | None = None
 
     def step(self, state: State, reference: Reference) -> Command:
         """The torque to hold for one period. It is finite and within limits for any input."""
@@ -38,8 +39,14 @@ class Controller:
                 status=np.where(valid, command.status, Status.INVALID_INPUT),
                 failed_wheels=np.where(valid, command.failed_wheels, self._failed_wheels),
             )
+            if command.wheel_speeds is not None:
+                held = np.nan_to_num(state.wheel_speeds) if self._speeds is None else self._speeds
+                limit = 0.5 * self.arithmetic.scales.speed_column
+                speeds = np.where(valid, command.wheel_speeds, clip(held, -limit, limit))
+                command = replace(command, wheel_speeds=speeds)
             self.arithmetic.resume(~valid, command.torque, command.failed_wheels)
         self._torque, self._failed_wheels = command.torque, command.failed_wheels
+        self._speeds = command.wheel_speeds
         return command
 
     def resume(self, failed_wheels: int, torque: Array | float = 0.0) -> None:
@@ -51,4 +58,8 @@ class Controller:
     def swap(self, arithmetic: Arithmetic) -> None:
         """Take up a new design between two steps."""
         arithmetic.resume(self._everyone, self._torque, self._failed_wheels)
+        if isinstance(arithmetic, FixedPointArithmetic) and isinstance(
+            self.arithmetic, FixedPointArithmetic
+        ):
+            arithmetic.inherit(self.arithmetic)
         self.arithmetic = arithmetic

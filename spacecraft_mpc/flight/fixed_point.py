@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..core import layout
+from ..core.scales import to_q30
 from ..core.tables import Tables
 from ..model.signals import Command
 from ..model.vectors import Array
@@ -14,7 +15,7 @@ class FixedPointArithmetic:
 
     def __init__(self, tables: Tables, runs: int = 1) -> None:
         self.tables, self.scales, self.run_count = tables, tables.scales, runs
-        self.states = np.zeros(runs, layout.STATE)  # all zero is what smpc_init leaves
+        self.states = np.zeros(runs, layout.STATE)  # all zero is a fresh start
 
     def step(self, signals: Signals) -> Command:
         return unpack_command(self.tables, self.execute(pack_inputs(signals)))
@@ -30,3 +31,17 @@ class FixedPointArithmetic:
         counts = np.clip(np.rint(torque / unit), -layout.ONE, layout.ONE)
         self.states["torque"][runs, : len(counts)] = counts.T[runs]
         self.states["failed_wheels"][runs] = failed_wheels[runs]
+
+    def inherit(self, other: "FixedPointArithmetic") -> None:
+        """Take over the torques and speed commands that are under way, in these tables' units."""
+        wheels, theirs = len(self.scales.torque), other.states
+        to_torque = np.array(other.scales.torque) / self.scales.torque
+        to_speed = np.array(other.scales.wheel_speed) / self.scales.wheel_speed
+        for own, counts, ratio in (
+            (self.states["history"]["sent"], theirs["history"]["sent"], to_torque),
+            (self.states["history"]["lagging"], theirs["history"]["lagging"], to_torque),
+            (self.states["speed"], theirs["speed"], to_speed),
+        ):
+            own[..., :wheels] = to_q30(counts[..., :wheels] / layout.ONE * ratio)
+        self.states["has_speeds"] = theirs["has_speeds"]
+        self.states["history"]["latency"] = theirs["history"]["latency"]

@@ -1,52 +1,83 @@
 """The double-precision reference: the core's step, restated without its integer formats.
 
-It shares the design with the core, and no arithmetic. Its QPs go to SciPy's bounded least squares.
+Its tracking errors, windows and QP share the design with the core, and no arithmetic. The QP goes
+to SciPy's bounded least squares. Prediction, verdicts on wheels and probes remain the core's.
 """
+
+from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import lsq_linear
 
-from ..core.layout import PARAMETERS, RowKind, Slot
+from ..core.layout import ONE, PARAMETERS, RowKind, Slot
+from ..core.scales import to_q30
 from ..core.status import Status
+from ..core.tables import Tables
 from ..design.design import Design
 from ..design.presolve import Block
 from ..design.quantise import RATE_TOLERANCE
-from ..design.tuning import Tuning, full_scales
+from ..design.tuning import Tuning
 from ..model import attitude
 from ..model.signals import Command
 from ..model.spacecraft import usable
 from ..model.vectors import Array, stack_runs
-from .scaling import Signals
+from .fixed_point import FixedPointArithmetic
+from .scaling import Signals, pack_inputs
+
+_REFUSED = Status.INVALID_INPUT.value
+_OF_THE_CORE = (
+    Status.WHEEL_FAILED | Status.UNDERACTUATED | Status.DRIVES_IN_DOUBT
+).value | _REFUSED
 
 
 class FloatingPointArithmetic:
+    """The core steps beside it, and is then told the torque that was sent in place of its own."""
+
     tables = None
 
-    def __init__(self, design: Design, runs: int) -> None:
-        self._design, self.run_count = design, runs
-        self.scales = full_scales(design.scenario)
-        self.runs = [FloatingPointRun(design) for _ in range(runs)]
+    def __init__(self, design: Design, tables: Tables, runs: int = 1) -> None:
+        self._core = FixedPointArithmetic(tables, runs)
+        self.scales, self.run_count = tables.scales, runs
+        self._runs = [FloatingPointRun(design) for _ in range(runs)]
 
     def step(self, signals: Signals) -> Command:
-        statuses = [
-            run.step({name: values[:, index] for name, values in signals.items()})
-            for index, run in enumerate(self.runs)
-        ]
-        max_torque = self._design.scenario.spacecraft.max_torque
-        return Command(
-            torque=stack_runs(run.torque * max_torque for run in self.runs),
-            status=np.array(statuses, dtype=int),
-            iterations=np.zeros(len(statuses), dtype=int),
-            residual=np.zeros(len(statuses)),
-            failed_wheels=stack_runs(run.failed_wheels for run in self.runs),
-        )
+        states, wheels = self._core.states, len(self.scales.torque)
+        steered, core = look_ahead(self._core, signals), self._core.step(signals)
+        statuses = core.status & _OF_THE_CORE
+        for index, run in enumerate(self._runs):
+            if not statuses[index] & _REFUSED:
+                run.failed_wheels = int(core.failed_wheels[index])
+                statuses[index] |= run.step({name: own[:, index] for name, own in steered.items()})
+        planned = stack_runs(run.torque for run in self._runs)
+        probed = states["watch"]["probe"][:, :wheels].any(axis=1) | (core.status & _REFUSED != 0)
+        torque = np.where(probed, core.torque / self.scales.torque_column, planned)
+        self._adopt(torque)
+        none, torque = np.zeros(self.run_count, dtype=int), torque * self.scales.torque_column
+        return replace(core, torque=torque, status=statuses, iterations=none, residual=0.0 * none)
 
     def resume(self, runs: Array, torque: Array, failed_wheels: Array) -> None:
-        max_torque = self._design.scenario.spacecraft.max_torque
+        self._core.resume(runs, torque, failed_wheels)
         for index in np.flatnonzero(runs):
-            run = self.runs[index] = FloatingPointRun(self._design)
-            run.torque = np.clip(torque[:, index] / max_torque, -1.0, 1.0)
-            run.failed_wheels = int(failed_wheels[index])
+            self._runs[index].torque = np.clip(torque[:, index] / self.scales.torque, -1.0, 1.0)
+
+    def _adopt(self, torque: Array) -> None:
+        self._core.states["torque"][:, : len(torque)] = to_q30(torque.T)
+        for run, own in zip(self._runs, torque.T, strict=True):
+            run.torque = own
+
+
+def look_ahead(core: FixedPointArithmetic, signals: Signals) -> Signals:
+    """The signals that the core is about to steer by."""
+    tables, states = core.tables.governor, core.states
+    if not tables.predicts:
+        return signals
+    inputs = pack_inputs(signals)
+    news = states["failed_wheels"] | (states["watch"]["doubt"] != 0) * Status.DRIVES_IN_DOUBT.value
+    tables.predict(states["history"].copy(), states["torque"].copy(), news, inputs)
+    if inputs.tobytes() == pack_inputs(signals).tobytes():
+        return signals
+    names = ("attitude", "rate", "wheel_speed")
+    return signals | {name: inputs[name].T[: len(signals[name])] / ONE for name in names}
 
 
 class FloatingPointRun:
@@ -55,8 +86,6 @@ class FloatingPointRun:
     def __init__(self, design: Design) -> None:
         self._design = design
         self._craft = design.scenario.spacecraft
-        self._shortfall = np.zeros(self._craft.wheel_count)
-        self._spins: Array | None = None
         self._status = Status(0)
         self.torque = np.zeros(self._craft.wheel_count)
         self.failed_wheels = 0
@@ -71,12 +100,11 @@ class FloatingPointRun:
         self._put(Slot.LAST_TORQUE, self.torque)
         if self._design.tuning:
             self._track(signals, speeds, self._design.tuning)
-            self._monitor(speeds, signals["rate"] * self._design.tuning.rate_range)
         else:
             self._put(Slot.ANGLE, signals["attitude"])
             self._put(Slot.TARGET, signals["reference_attitude"])
 
-        retired = 0 if Status.UNDERACTUATED in self._status else self.failed_wheels
+        retired = self.failed_wheels if self._craft.can_control(self.failed_wheels) else 0
         working = usable(retired, len(speeds))
         self._open_window(speeds, working)
         blocks = self._design.blocks
@@ -118,26 +146,6 @@ class FloatingPointRun:
         limit = self._design.scenario["constraints.max_rate"] or np.inf
         self._flag(Status.RATE_EXCEEDED, np.abs(rate) / RATE_TOLERANCE > limit)
 
-    def _monitor(self, speeds: Array, rate: Array) -> None:
-        limits, craft = self._design.limits, self._craft
-        spins = speeds + rate @ craft.wheel_axes
-        if self._spins is not None:
-            working = usable(self.failed_wheels, len(speeds))
-            missing = self.torque * working - (spins - self._spins) / limits.spin_step
-            at_limit = (np.abs(speeds) >= craft.max_speed * 31 / 32) & (speeds * self.torque >= 0)
-            self._shortfall += np.where(at_limit, 0.0, missing)
-            allowance = limits.drag_allowance + np.abs(self.torque) / 4.0
-            self._shortfall -= np.clip(self._shortfall, -allowance, allowance)
-            watched = working | (not craft.can_control(self.failed_wheels))
-            watched &= limits.failure_threshold > 0.0
-            contradicted = watched & (np.abs(self._shortfall) > limits.failure_threshold)
-            self._shortfall[contradicted | ~watched] = 0.0
-            self.failed_wheels ^= sum(1 << int(wheel) for wheel in np.flatnonzero(contradicted))
-        self._spins = spins
-        if self.failed_wheels:
-            self._status |= Status.WHEEL_FAILED
-            self._flag(Status.UNDERACTUATED, not craft.can_control(self.failed_wheels))
-
     def _open_window(self, speeds: Array, working: Array) -> None:
         limits = self._design.limits
         window = np.outer([-1.0, 1.0], working)
@@ -147,6 +155,10 @@ class FloatingPointRun:
             size = np.abs(speeds) * working
             self._flag(Status.WHEELS_FULL, size > limits.speed * 255 / 256)
             self._flag(Status.WHEEL_OVERSPEED, size > 1.001 * self._craft.max_speed)
+        left = 1.0 - self._design.scenario.droop * np.minimum(
+            np.abs(speeds) / self._craft.max_speed, 1.0
+        )
+        window = np.clip(window, -left, left)
         reachable = np.clip(self.torque + np.outer([-1.0, 1.0], limits.max_change), -1.0, 1.0)
         self.window = (np.clip(window[0], *reachable), np.clip(window[1], *reachable))
 

@@ -25,14 +25,15 @@ def scale_signals(scales: Scales, state: State, followed: Reference | Target) ->
             "wheel_speed": speeds,
             "reference_attitude": attitude.to_rpy(followed.attitude) / ANGLE_RANGE,
         }
+    unit = attitude.normalise if scales.normalises_all else to_unit
     acceleration = followed.acceleration
     if isinstance(followed, Reference):
         acceleration = _move_means(acceleration.swapaxes(0, 1), scales.move_lengths)
     return {
-        "attitude": attitude.normalise(state.attitude),
+        "attitude": unit(state.attitude),
         "rate": state.rate / scales.rate,
         "wheel_speed": speeds,
-        "reference_attitude": to_unit(followed.attitude),
+        "reference_attitude": unit(followed.attitude),
         "reference_rate": followed.rate / scales.rate,
         "reference_acceleration": acceleration / scales.acceleration,
     }
@@ -75,11 +76,15 @@ def unpack_reference(scales: Scales, references: Array, horizon: int) -> Referen
 
 
 def unpack_command(tables: Tables, outputs: Array) -> Command:
-    limits = tables.scales.torque_column
+    limits, speeds = tables.scales.torque_column, None
+    if tables.takes_speeds:
+        speeds = outputs["wheel_speed"][:, : len(limits)].T * (tables.scales.speed_column / ONE)
     return Command(
         torque=outputs["torque"][:, : len(limits)].T * (limits / ONE),
         status=outputs["status"].astype(int),
         iterations=outputs["iterations"],
         residual=outputs["residual"] * tables.residual_unit,
         failed_wheels=outputs["failed_wheels"].astype(int),
+        latency=outputs["latency"] / ONE,
+        wheel_speeds=speeds,
     )

@@ -1,4 +1,4 @@
-"""Governor and controller in one call of the core, as firmware steps them."""
+"""Estimator, governor and controller in one call of the core, as firmware steps them."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ class WholeLoop:
 
     def __init__(self, tables: Tables) -> None:
         self.tables = tables
-        self.states, self.plans = np.zeros(1, layout.STATE), np.zeros(1, layout.PLAN)
+        self.memories = np.zeros(1, layout.MEMORY)
 
     def step(self, state: State, target: Target) -> Command:
         inputs = pack_inputs(scale_signals(self.tables.scales, state, target))
@@ -22,4 +22,4 @@ class WholeLoop:
 
     def execute(self, inputs: Array) -> Array:
         """One `smpc_fly`."""
-        return self.tables.fly(self.states, self.plans, inputs)
+        return self.tables.fly(self.memories, inputs)

@@ -30,6 +30,19 @@ def decode_attitude(imu: Any) -> tuple[Array, Array]:
     return decode_quaternion(imu.orientation), _finite([_xyz(imu.angular_velocity)]).T
 
 
+def decode_gyro(imu: Any) -> Array:
+    if imu.angular_velocity_covariance[0] == _NOT_PROVIDED:
+        raise ValueError("the rate is marked as not provided")
+    return _finite([_xyz(imu.angular_velocity)]).T
+
+
+def decode_sample(message: Any) -> Array:
+    """A star tracker's attitude. All zeros is its way of saying that it has none."""
+    if not any(_xyzw(message.quaternion)):
+        return np.zeros((4, 1))
+    return decode_quaternion(message.quaternion)
+
+
 def decode_quaternion(quaternion: Any) -> Array:
     return _unit(_finite([_xyzw(quaternion)]).T)
 

@@ -5,12 +5,13 @@ A pair for each field would cost more to convert than the control step itself.
 
 import json
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
 
-from ..model.signals import Target
+from ..core.status import Status
+from ..model.signals import Command, Target, no_command
 from ..scenario.table import MAX_WHEELS
 
 
@@ -29,6 +30,9 @@ class ControllerReport:
     iterations: int = 0
     residual: float = 0.0
     changes: dict[str, Any] = field(default_factory=dict)  # parameters set since the start
+    torque: list[float] = field(default_factory=list)  # N m, for the governor's prediction
+    latency: float = 0.0  # periods, beyond what is declared
+    lead: int = 0  # ns after the attitude's stamp at which the reference was read
     tables: str = ""  # which of those on the `tables` topic were flown
 
     def __post_init__(self) -> None:
@@ -36,6 +40,19 @@ class ControllerReport:
             0 <= mask < 1 << MAX_WHEELS for mask in (self.failed_wheels, self.failed_before)
         ):
             raise ValueError("a failed wheel does not exist")
+        if not all(type(x) is float and math.isfinite(x) for x in (*self.torque, self.latency)):
+            raise ValueError("a torque or the latency is not a finite number")
+
+    def as_command(self, wheel_count: int) -> Command:
+        """As far as the governor needs it."""
+        torque = self.torque if len(self.torque) == wheel_count else [0.0] * wheel_count
+        return replace(
+            no_command(wheel_count, 1),
+            torque=np.array(torque)[:, None],
+            status=np.array([self.status & Status.DRIVES_IN_DOUBT.value]),
+            failed_wheels=np.array([self.failed_wheels % (1 << wheel_count)]),
+            latency=np.clip([self.latency], 0.0, 1.0),
+        )
 
 
 @dataclass(frozen=True)
@@ -44,7 +61,6 @@ class GovernorReport:
     target: list[float] = field(default_factory=lambda: [0.0, 0.0, 0.0, 1.0])
     target_rate: list[float] = field(default_factory=lambda: [0.0] * 3)
     target_acceleration: list[float] = field(default_factory=lambda: [0.0] * 3)
-    failed_wheels: int = 0  # that it planned without
     step: int = -1  # counted from the start, until the first gap or change of tables
 
     def __post_init__(self) -> None:

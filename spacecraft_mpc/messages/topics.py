@@ -2,6 +2,8 @@
 
 ATTITUDE = "attitude"
 WHEEL_SPEEDS = "wheel_speeds"
+GYRO = "gyro"
+STAR_TRACKER = "star_tracker"
 WHEEL_TORQUES = "wheel_torques"
 TARGET = "target"
 TARGET_TRAJECTORY = "target_trajectory"
@@ -21,6 +23,8 @@ CLOCK = "/clock"
 TYPES = {
     ATTITUDE: "sensor_msgs/msg/Imu",
     WHEEL_SPEEDS: "sensor_msgs/msg/JointState",
+    GYRO: "sensor_msgs/msg/Imu",
+    STAR_TRACKER: "geometry_msgs/msg/QuaternionStamped",
     WHEEL_TORQUES: "sensor_msgs/msg/JointState",
     TARGET: "geometry_msgs/msg/QuaternionStamped",
     TARGET_TRAJECTORY: "trajectory_msgs/msg/MultiDOFJointTrajectory",

@@ -14,9 +14,10 @@ from .vectors import TINY, Array, apply
 class Envelope:
     """The faces of an array's envelope. Their distances are passed in, as they vary by run."""
 
-    def __init__(self, axes: Array) -> None:
-        normals: list[Array] = []
-        for first, second in combinations(axes.T, 2):
+    def __init__(self, axes: Array, free_axis: Array | None = None) -> None:
+        """On a bearing, only the free axis bounds it."""
+        normals = [] if free_axis is None else [free_axis]
+        for first, second in combinations(axes.T, 2) if free_axis is None else ():
             normal = np.cross(first, second)
             length = np.linalg.norm(normal)
             if length > 1e-9 and all(abs(normal @ n) < length * (1 - 1e-12) for n in normals):

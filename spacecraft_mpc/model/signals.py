@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from .vectors import Array
 
 NANOSECONDS = 1_000_000_000
@@ -43,6 +45,25 @@ class Command:
     iterations: Array  # (runs,)
     residual: Array  # (runs,), worst constraint violation, as a fraction of the torque limit
     failed_wheels: Array  # (runs,), bit 0 is wheel 1
+    latency: Array  # (runs,), periods by which the loop has proved later than declared
+    wheel_speeds: Array | None = None  # (wheels, runs), rad/s, for drives that take speeds
+
+    @property
+    def for_drives(self) -> Array:
+        return self.torque if self.wheel_speeds is None else self.wheel_speeds
+
+
+def no_command(wheel_count: int, runs: int) -> Command:
+    """What stands before the first."""
+    none = np.zeros(runs, dtype=int)
+    return Command(np.zeros((wheel_count, runs)), none, none, np.zeros(runs), none, np.zeros(runs))
+
+
+def is_sample_due(step: int, period: float, sample_period: float | None) -> bool:
+    """Whether a sensor of its own period has a new sample at a step. It has one at the first."""
+    if not sample_period or step == 0:
+        return True
+    return (step * period + 1e-9) // sample_period > ((step - 1) * period + 1e-9) // sample_period
 
 
 def stamp_of(step: int, period: float) -> int:

@@ -5,6 +5,7 @@ Only its dynamics modules are imported: several of its helpers send a web reques
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,11 @@ from Basilisk.architecture import messaging
 from Basilisk.simulation import extForceTorque, reactionWheelStateEffector, spacecraft
 from Basilisk.utilities import SimulationBaseClass
 
+from ..model import attitude
 from ..model.signals import NANOSECONDS, State
 from ..model.vectors import Array, stack_runs
 from ..scenario import Scenario
+from .dynamics import WheelTorque, weight_torque
 
 _LONGEST_STEP = 0.1  # s
 _LEAST_SUBSTEPS = 4
@@ -24,14 +27,25 @@ _UNLIMITED = 1e12  # limits, failures and friction are applied before the torque
 class BasiliskDynamics:
     def __init__(self, scenarios: Sequence[Scenario]) -> None:
         self._runs = [BasiliskSpacecraft(scenario) for scenario in scenarios]
+        self._imbalance = stack_runs(scenario["plant.imbalance"] for scenario in scenarios)
         for run in self._runs:
             run.start()
         self.state = self._read()
 
-    def advance(self, wheel_torque: Array, external_torque: Array, duration: float) -> None:
-        for index, run in enumerate(self._runs):
-            run.advance(wheel_torque[:, index], external_torque[:, index], duration)
-        self.state = self._read()
+    def advance(self, wheel_torque: WheelTorque, external_torque: Array, duration: float) -> None:
+        """Torques that vary within the step are handed over once a tick."""
+        varies = wheel_torque.fading is not None or self._imbalance.any()
+        edges = np.linspace(0.0, duration, 1 + (self._runs[0].ticks_in(duration) if varies else 1))
+        for start, end in pairwise(edges):
+            torque, span = wheel_torque.mean, end - start
+            if wheel_torque.fading is not None:
+                before, after = (wheel_torque.excess_impulse(t, duration) for t in (start, end))
+                torque = torque + (after - before) / span
+            midway = attitude.turned(self.state.attitude, 0.5 * span * self.state.rate)
+            external = external_torque + weight_torque(self._imbalance, midway)
+            for index, run in enumerate(self._runs):
+                run.advance(torque[:, index], external[:, index], span)
+            self.state = self._read()
 
     def _read(self) -> State:
         return State(*map(stack_runs, zip(*(run.read() for run in self._runs), strict=True)))
@@ -81,16 +95,19 @@ class BasiliskSpacecraft:
         self.simulation.ConfigureStopTime(nanoseconds)
         self.simulation.ExecuteSimulation()
 
-    def advance(self, wheel_torque: Array, external_torque: Array, duration: float) -> None:
+    def ticks_in(self, duration: float) -> int:
         ticks = duration * NANOSECONDS / self._tick
         if abs(ticks - round(ticks)) > 1e-3:
             cause = "with basilisk, the torque may change only once a period"
             raise self._scenario.error("simulation.backend", cause)
+        return round(ticks)
+
+    def advance(self, wheel_torque: Array, external_torque: Array, duration: float) -> None:
         payload = messaging.ArrayMotorTorqueMsgPayload()
         payload.motorTorque = wheel_torque.tolist()
         self._command.write(payload, self._time)
         self._disturbance.extTorquePntB_B = external_torque[:, None].tolist()
-        self._time += round(ticks) * self._tick
+        self._time += self.ticks_in(duration) * self._tick
         self.run_until(self._time)
 
     def read(self) -> tuple[Array, Array, Array]:

@@ -28,11 +28,10 @@ class Plant:
         return self._sensors.measure(self.state)
 
     def step(self, command: Array, time: float, duration: float) -> Array:
-        """Hold a torque command from `time` for `duration`. Returns the torque that acted."""
-        external = self.external_torque
-        torque, friction = self._wheels.torques(command, self.state, external, time, duration)
-        self._dynamics.advance(torque - friction, external, duration)
-        return torque
+        """Hold a command, of torque or speed, for `duration`. Returns the mean motor torque."""
+        drive = self._wheels.drive(command, self.state, self.external_torque, time, duration)
+        self._dynamics.advance(drive.net, self.external_torque, duration)
+        return drive.motor
 
 
 def _create_dynamics(scenarios: Sequence[Scenario]) -> Dynamics:

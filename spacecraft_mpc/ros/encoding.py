@@ -1,11 +1,13 @@
 """From arrays to ROS messages."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from builtin_interfaces.msg import Time
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
-from geometry_msgs.msg import Transform, Twist
+from geometry_msgs.msg import QuaternionStamped, Transform, Twist
 from sensor_msgs.msg import Imu, JointState
 from trajectory_msgs.msg import MultiDOFJointTrajectory, MultiDOFJointTrajectoryPoint
 
@@ -39,6 +41,20 @@ def encode_attitude(stamp: int, state: State) -> Imu:
     set_vector(message.orientation, state.attitude)
     set_vector(message.angular_velocity, state.rate)
     message.linear_acceleration_covariance[0] = -1.0  # not provided (REP 145)
+    return message
+
+
+def encode_gyro(stamp: int, state: State) -> Imu:
+    message = encode_attitude(stamp, replace(state, attitude=np.array([0.0, 0.0, 0.0, 1.0])))
+    message.orientation_covariance[0] = -1.0
+    return message
+
+
+def encode_sample(stamp: int, attitude: Array) -> QuaternionStamped:
+    message = QuaternionStamped()
+    set_time(message.header.stamp, stamp)
+    message.header.frame_id = INERTIAL_FRAME
+    set_vector(message.quaternion, attitude)
     return message
 
 

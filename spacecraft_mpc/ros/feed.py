@@ -21,6 +21,7 @@ _LEAST_SKEW = NANOSECONDS // 10
 class Stamped:
     stamp: int
     value: Any
+    lead: int = 0  # the part of the declared delay that its stamp shows
 
 
 def measured_state(values: dict[str, Any]) -> State:
@@ -39,7 +40,13 @@ class Feed:
     ) -> None:
         self._node, self._names, self._heard = node, names, heard
         self.period = stamp_of(1, scenario.period)
-        self._timeout = scenario["controller.timeout"] * self.period
+        self._delay = scenario["sensors.delay"] * self.period
+        self._timeouts = dict.fromkeys(names, scenario["controller.timeout"] * self.period)
+        for topic in self._timeouts.keys() - {topics.REFERENCE}:
+            slowness = (
+                scenario.periods_between("wheel_speed") - 1 if topic == topics.WHEEL_SPEEDS else 0
+            )
+            self._timeouts[topic] += self._delay + slowness * self.period
         self.real_time = bool(scenario["simulation.clock"] == "wall")
         self.lockstep = Lockstep(names, self.period)
         self.latest: dict[str, Stamped] = {}
@@ -53,6 +60,7 @@ class Feed:
             topics.WHEEL_SPEEDS: partial(
                 decoding.decode_joints, field="velocity", names=scenario.wheel_names
             ),
+            topics.GYRO: decoding.decode_gyro,
             topics.REFERENCE: decoding.decode_reference,
         }
         for topic in names:
@@ -80,8 +88,8 @@ class Feed:
 
     def stale(self, now: int) -> list[str]:
         """The topics that have been heard, but not lately."""
-        oldest = (now if self.real_time else self.newest_stamp()) - self._timeout
-        return [topic for topic, sample in self.latest.items() if sample.stamp < oldest]
+        now = now if self.real_time else self.newest_stamp()
+        return [t for t, sample in self.latest.items() if now - sample.stamp > self._timeouts[t]]
 
     def values(self) -> dict[str, Any]:
         return {topic: sample.value for topic, sample in self.latest.items()}
@@ -97,22 +105,23 @@ class Feed:
             value = decode(message)
             if not self.latest:
                 self.real_time |= stamp > _TIME_OF_DAY
-            if self.real_time:
-                self._check_stamp(topic, stamp)
+            lead = min(self._check_stamp(topic, stamp), self._delay) if self.real_time else 0
         except ValueError as error:
             self.reject(topic, error)
             return
-        self.latest[topic] = Stamped(stamp, value)
+        self.latest[topic] = Stamped(stamp, value, max(lead, 0))
         if not self.real_time:
             self.lockstep.add(topic, stamp, value)
         self._heard(topic)
 
-    def _check_stamp(self, topic: str, stamp: int) -> None:
-        age = self.now() - stamp
-        if not -max(self._timeout, _LEAST_SKEW) <= age <= self._timeout:
+    def _check_stamp(self, topic: str, stamp: int) -> int:
+        """Returns the message's age."""
+        age, timeout = self.now() - stamp, self._timeouts[topic]
+        if not -max(timeout, _LEAST_SKEW) <= age <= timeout:
             raise ValueError(
                 f"its stamp is {age / NANOSECONDS:.3f} s old; "
-                "check the sender's clock, use_sim_time and controller.timeout"
+                "check the sender's clock, use_sim_time, sensors.delay and controller.timeout"
             )
         if topic in self.latest and stamp <= self.latest[topic].stamp:
             raise ValueError("it is no newer than the last one")
+        return age

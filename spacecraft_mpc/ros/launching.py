@@ -29,7 +29,7 @@ _ARGUMENTS = (
     ("namespace", "", "Namespace of the nodes and their topics."),
     ("record", "false", "Whether to write a bag."),
     ("out", "", "Folder to create the bag in. Default: a new one under runs/."),
-    ("respawn", "false", "Whether to restart a governor or controller that dies."),
+    ("respawn", "false", "Whether to restart an estimator, governor or controller that dies."),
     ("use_sim_time", "false", "Whether to follow /clock, as under a bag player."),
 )
 
@@ -67,7 +67,7 @@ def _action(node: NodeSpec, given: dict[str, str], simulated: bool) -> Node:
     # A simulated torque must not reach real wheels on the subnet, unless the user asks.
     key = "ROS_AUTOMATIC_DISCOVERY_RANGE"
     environment = {key: os.environ.get(key, "LOCALHOST")} if simulated else {}
-    respawn = _is_true(given, "respawn") and node.name in ("governor", "controller")
+    respawn = _is_true(given, "respawn") and node.name in ("estimator", "governor", "controller")
 
     def on_exit(event: Any, context: Any) -> list[Any]:
         if context.is_shutdown or (respawn and event.returncode != 2):

@@ -55,6 +55,8 @@ def describe_stack(
         return NodeSpec(name, executable, tuple(files), ends_flight)
 
     nodes = [node("governor", "governor")]
+    if scenario.has_estimator:
+        nodes.insert(0, node("estimator", "estimator"))
     if controller == "host":
         nodes.append(node("controller", "controller"))
     else:

@@ -7,6 +7,7 @@ from typing import Any
 
 from ..errors import InputError
 from .document import flatten, format_document
+from .doubts import find_doubts
 from .table import ALTERNATIVES, ATTITUDE_SECTIONS, FORMAT_VERSION, PARAMETERS
 from .validation import find_problem
 from .values import Values
@@ -53,6 +54,11 @@ class Scenario(Values):
 
     def error(self, key: str, cause: str) -> InputError:
         return InputError(f"{self.source}: {key}: {cause}")
+
+    @property
+    def warnings(self) -> list[str]:
+        """What is valid, but unlikely to be what was meant."""
+        return [f"{self.source}: {key}: {cause}" for key, cause in find_doubts(self)]
 
     def differences(self, other: "Scenario") -> dict[str, Any]:
         """The overrides that turn this scenario into the other."""

@@ -11,6 +11,7 @@ from .parameter import Kind, Parameter
 FORMAT_VERSION = 1
 MIN_WHEELS, MAX_WHEELS = 3, 8
 MAX_HORIZON = 50
+MAX_DELAY = 10
 MAX_MOVES = {"flight": 4, "paper": 10}
 MAX_POLYTOPE_ROWS = 8
 MAX_STEPS = 2_000_000
@@ -42,6 +43,9 @@ _TABLE = (
 
     _inertia("spacecraft.inertia", default=(3050.0, 1550.0, 2050.0), live=True,
              description="Inertia with the wheels locked: 3 principal values, or 9 row by row."),
+    _vector("spacecraft.free_axis",
+            description="For a turntable or a wire: the one axis that the body can turn about. "
+                        "Default: it turns freely."),
 
     _list("wheels.axes", default=(1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0), row_length=3,
           description="Spin axes in the body frame, 3 numbers a wheel. They are normalised."),
@@ -59,6 +63,11 @@ _TABLE = (
                description="Constant bearing drag."),
     _per_wheel("wheels.viscous_friction", default=(0.0,), unit="N m s", minimum=0.0,
                description="Bearing drag per unit of speed."),
+    _choice("wheels.command", ("torque", "speed"), "What the drives are sent."),
+    _per_wheel("wheels.time_constant", default=(0.0,), unit="s", minimum=0.0, maximum=600.0,
+               description="First-order lag of the torque or, with speed commands, of the speed."),
+    _per_wheel("wheels.torque_at_max_speed", unit="N m", minimum=0.0, live=True,
+               description="The limit falls linearly with speed, to this. Default: no fall."),
 
     _vector("initial.rpy", unit="rad",
             description="Attitude at the start, as roll, pitch and yaw. Default: zero."),
@@ -104,6 +113,13 @@ _TABLE = (
           description="The true spin axes. Default: wheels.axes."),
     _vector("plant.external_torque", default=_ZERO, unit="N m",
             description="Constant torque in the body frame."),
+    _vector("plant.imbalance", default=_ZERO, unit="kg m",
+            description="On an air bearing: mass times the offset of its centre from the pivot, in "
+                        "the body frame. Gravity is along inertial -z."),
+    _per_wheel("plant.wheel_time_constant", unit="s", minimum=0.0, maximum=600.0,
+               description="The true lag. Default: wheels.time_constant."),
+    _integer("plant.delay", default=None, unit="periods", maximum=2 * MAX_DELAY,
+             description="The true delay. Default: sensors.delay."),
     _number("plant.noise_scale", default=1.0, maximum=100.0,
             description="The true noise, as a multiple of that declared under sensors."),
 
@@ -112,19 +128,35 @@ _TABLE = (
     _number("sensors.rate_noise", default=0.0, unit="rad/s", maximum=1.0,
             description="Standard deviation of a gyro sample, per axis."),
     _per_axis("sensors.rate_bias", default=_ZERO, unit="rad/s", minimum=-1.0, maximum=1.0,
-              description="Gyro bias. Tuning uses its size alone."),
+              description="Gyro bias. The design uses its size alone."),
     _number("sensors.wheel_speed_noise", default=0.0, unit="rad/s",
             description="Standard deviation of a tachometer sample."),
     _number("sensors.wheel_speed_resolution", default=0.0, unit="rad/s",
             description="Tachometer step; 0 is continuous."),
-    _integer("sensors.delay", default=0, unit="periods", maximum=10,
-             description="Age of every measurement."),
+    _integer("sensors.delay", default=0, unit="periods", maximum=MAX_DELAY,
+             description="Age of every measurement, by the time that its torque begins to act."),
+    _number("sensors.attitude_period", unit="s", minimum=1e-3, maximum=600.0,
+            description="Time between attitude samples. Default: one every step."),
+    _number("sensors.wheel_speed_period", unit="s", minimum=1e-3, maximum=600.0,
+            description="The same for the tachometers."),
+
+    Parameter("estimator.enabled", Kind.BOOLEAN, None,
+              "Estimate attitude and gyro bias. Default: if sensors.attitude_period is longer "
+              "than the control period."),
 
     _integer("faults.wheel_failure.wheel", default=0, maximum=MAX_WHEELS,
              description="The wheel whose motor stops, counted from 1; 0 is none."),
     _number("faults.wheel_failure.time", default=0.0, unit="s", description="When it stops."),
     _number("faults.wheel_failure.duration", unit="s",
             description="How long until it works again. Default: never."),
+    _number("faults.drives_off.time", default=0.0, unit="s",
+            description="When every drive loses its power."),
+    _number("faults.drives_off.duration", default=0.0, unit="s", description="For how long."),
+    _number("faults.attitude_dropout.time", default=0.0, unit="s",
+            description="When the estimator's sensor of attitude goes blind."),
+    _number("faults.attitude_dropout.duration", default=0.0, unit="s", description="For how long."),
+    _number("faults.attitude_outliers", default=0.0, maximum=1.0,
+            description="Chance that one of its samples is wrong by degrees."),
 
     _number("governor.integral_gain", unit="1/s", maximum=1e3, live=True,
             description="Gain of the integral on the reference; 0 is off. Default: derived."),
@@ -179,6 +211,8 @@ _TABLE = (
     _number("controller.flight.rate_range", unit="rad/s", minimum=1e-6, maximum=1e3,
             description="Full scale of the core's rate inputs. Default: derived."),
     _flag("controller.flight.detect_failures", True, "Watch wheel speeds for a dead motor."),
+    _flag("controller.flight.probe_wheels", True,
+          "With a wheel to spare: try idle wheels before braking, and failed ones for recovery."),
     _flag("controller.flight.failure_tables", False,
           "Carry a smaller QP for each single failure, not just pin the wheel in the one QP."),
 
@@ -220,6 +254,10 @@ _TABLE = (
                         "if less, of what would fill the wheels over the flight."),
     _number("dispersions.noise", default=0.2, maximum=1.0,
             description="Largest relative error of the declared sensor noise."),
+    _number("dispersions.time_constant", default=0.0, unit="s", maximum=600.0,
+            description="Largest lag added to the drives' true one."),
+    _integer("dispersions.delay", default=0, unit="periods", maximum=MAX_DELAY,
+             description="Largest delay added to the true one."),
     _number("dispersions.failure_probability", default=0.05, maximum=1.0,
             description="Chance that a wheel which can be spared fails, in the first quarter."),
 )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..model.spacecraft import Spacecraft, spans_space
-from . import table
+from . import rigs, table
 from .values import Values
 
 Problems = Iterator[tuple[str, str]]
@@ -18,7 +18,7 @@ _MAX_RAMP_STEPS = 1000
 
 def find_problem(scenario: Values) -> tuple[str, str] | None:
     """The first offending key and its cause. Each check may rely on those before it."""
-    for check in (_wheels, _inertias, _attitudes, _constraints, _controller, _flight_length):
+    for check in _CHECKS:
         if problem := next(check(scenario), None):
             return problem
     return None
@@ -26,8 +26,13 @@ def find_problem(scenario: Values) -> tuple[str, str] | None:
 
 def _wheels(scenario: Values) -> Problems:
     count = scenario.wheel_count
-    if not table.MIN_WHEELS <= count <= table.MAX_WHEELS:
-        yield "wheels.axes", f"needs {table.MIN_WHEELS} to {table.MAX_WHEELS} wheels, not {count}"
+    free_axis = scenario["spacecraft.free_axis"]
+    if count > table.MAX_WHEELS or (count < table.MIN_WHEELS and not free_axis):
+        cause = f"needs {table.MIN_WHEELS} to {table.MAX_WHEELS} wheels, not {count}"
+        hint = "; fewer will do with spacecraft.free_axis" * (count < table.MIN_WHEELS)
+        yield "wheels.axes", cause + hint
+    if free_axis and np.linalg.norm(free_axis) < 1e-6:
+        yield "spacecraft.free_axis", "has no length"
     for key, parameter in table.PARAMETERS.items():
         if parameter.per_wheel and scenario[key] and len(scenario[key]) != count:
             yield key, f"has {len(scenario[key])} values, but wheels.axes has {count} wheels"
@@ -40,7 +45,10 @@ def _wheels(scenario: Values) -> Problems:
             yield key, f"has {len(lengths)} wheels, but wheels.axes has {count}"
         if lengths.min() < 1e-6:
             yield key, f"the axis of wheel {lengths.argmin() + 1} has no length"
-        if not spans_space(axes / lengths):
+        if free_axis:
+            if not spans_space((free_axis / np.linalg.norm(free_axis) @ (axes / lengths))[None]):
+                yield "spacecraft.free_axis", f"no wheel of {key} turns the body about it"
+        elif not spans_space(axes / lengths):
             yield key, "the axes do not span space: they lie in one plane, or nearly"
     if len(set(scenario.wheel_names)) < count:
         yield "wheels.names", "two wheels have the same name"
@@ -152,3 +160,9 @@ def _controller(scenario: Values) -> Problems:
 def _flight_length(scenario: Values) -> Problems:
     if scenario.steps > table.MAX_STEPS:
         yield "simulation.duration", f"is more than the limit of {table.MAX_STEPS} periods"
+
+
+_CHECKS = (
+    *(_wheels, _inertias, _attitudes, _constraints, _controller, _flight_length),
+    *(rigs.free_axis_problems, rigs.drive_problems, rigs.formulation_problems),
+)

@@ -1,5 +1,6 @@
 """A value for every parameter, and what follows from them. Not yet checked against each other."""
 
+import math
 from functools import cached_property
 from typing import Any
 
@@ -55,6 +56,25 @@ class Values:
         return list(self["wheels.names"] or (f"wheel_{i + 1}" for i in range(self.wheel_count)))
 
     @property
+    def takes_speeds(self) -> bool:
+        return bool(self["wheels.command"] == "speed")
+
+    @property
+    def has_estimator(self) -> bool:
+        enabled = self["estimator.enabled"]
+        return bool(self.periods_between("attitude") > 1 if enabled is None else enabled)
+
+    def periods_between(self, sensor: str) -> int:
+        """The most control periods from one sample of `attitude` or `wheel_speed` to the next."""
+        return math.ceil((self[f"sensors.{sensor}_period"] or self.period) / self.period - 1e-9)
+
+    @property
+    def droop(self) -> Array:
+        """The share of each torque limit that is lost at the speed limit."""
+        left = self["wheels.torque_at_max_speed"] or self["wheels.max_torque"]
+        return np.maximum(1.0 - left / self.array("wheels.max_torque"), 0.0)
+
+    @property
     def zone(self) -> tuple[Array, Array] | None:
         """The inclusion zone's lower and upper roll, pitch and yaw."""
         if self["constraints.max_rpy"] is None:
@@ -78,12 +98,14 @@ class Values:
     def _spacecraft(self, inertia: tuple[float, ...], axes: tuple[float, ...]) -> Spacecraft:
         matrix = np.diag(inertia) if len(inertia) == 3 else np.reshape(inertia, (3, 3))
         columns = np.reshape(axes, (-1, 3)).T
+        axis = np.array(self["spacecraft.free_axis"] or ())
         return Spacecraft(
             inertia=0.5 * (matrix + matrix.T),
             wheel_axes=columns / np.linalg.norm(columns, axis=0),
             wheel_inertia=self.array("wheels.inertia"),
             max_torque=self.array("wheels.max_torque"),
             max_speed=self.array("wheels.max_speed"),
+            free_axis=axis / np.linalg.norm(axis) if self["spacecraft.free_axis"] else None,
         )
 
     def _resolve(self) -> dict[str, Any]:

@@ -35,6 +35,8 @@ def record(scenario: Scenario, samples: Iterable[Sample], run: int = 0) -> Traje
 
 def simulate_open_loop(scenario: Scenario, schedule: TorqueSchedule) -> Trajectory:
     """Fly the plant alone. A torque that changes within a period is recorded as its mean."""
+    if scenario.takes_speeds:
+        raise scenario.error("wheels.command", "must be torque, to fly a schedule of torques")
     plant, targets, period = Plant([scenario]), Targets([scenario]), scenario.period
     flight = allocate(scenario.steps + 1, scenario.wheel_count)
     for row in range(scenario.steps + 1):

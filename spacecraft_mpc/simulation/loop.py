@@ -3,12 +3,10 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
-from ..flight.assembly import create_controller, create_governor
+from ..flight.assembly import create_controller, create_estimator, create_governor
 from ..flight.controller import Controller
 from ..guidance.targets import Targets
-from ..model.signals import NANOSECONDS, Command, Reference, State, Target, stamp_of
+from ..model.signals import NANOSECONDS, Command, Reference, State, Target, no_command, stamp_of
 from ..model.vectors import Array
 from ..plant import Plant
 from ..scenario import Scenario
@@ -32,22 +30,25 @@ class Loop:
     """Flies several scenarios at once. They share all but the keys that `per_run` accepts."""
 
     def __init__(self, scenarios: Sequence[Scenario], controller: Controller | None = None) -> None:
+        shared, runs = scenarios[0], len(scenarios)
         self.plant = Plant(scenarios)
+        self.estimator = create_estimator(shared, runs) if shared.has_estimator else None
+        self._command = no_command(shared.wheel_count, runs)
         self.targets = Targets(scenarios)
-        self.governor = create_governor(scenarios[0], len(scenarios))
-        self.controller = controller or create_controller(scenarios[0], len(scenarios))
-        self._period, self._last_step = scenarios[0].period, scenarios[0].steps
-        self._failed_wheels: Array = np.zeros(len(scenarios), dtype=int)
+        self.governor = create_governor(shared, runs)
+        self.controller = controller or create_controller(shared, runs)
+        self._period, self._last_step = shared.period, shared.steps
 
     def __iter__(self) -> Iterator[Sample]:
         for step in range(self._last_step + 1):
             time = stamp_of(step, self._period) / NANOSECONDS
             truth, measured = self.plant.state, self.plant.measure()
-            target = self.targets.at(time)
-            reference = self.governor.step(measured, target, self._failed_wheels)
-            command = self.controller.step(measured, reference)
-            self._failed_wheels = command.failed_wheels
-            torque = self.plant.step(command.torque, time, self._period)
+            target, known = self.targets.at(time), measured
+            if self.estimator:
+                known = State(*self.estimator.step(known.attitude, known.rate), known.wheel_speeds)
+            reference = self.governor.step(known, target, self._command)
+            command = self._command = self.controller.step(known, reference)
+            torque = self.plant.step(command.for_drives, time, self._period)
             flags = self.governor.status
             yield Sample(time, truth, measured, torque, target, reference, flags, command)
 

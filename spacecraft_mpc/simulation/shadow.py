@@ -9,7 +9,7 @@ from ..design.design import Design
 from ..design.quantise import quantise
 from ..flight.controller import Controller
 from ..flight.fixed_point import FixedPointArithmetic
-from ..flight.floating_point import FloatingPointRun
+from ..flight.floating_point import FloatingPointRun, look_ahead
 from ..flight.scaling import Signals
 from ..model.signals import Command
 from ..model.vectors import Array
@@ -37,12 +37,17 @@ class ShadowedArithmetic(FixedPointArithmetic):
         self.seen = Observation()
 
     def step(self, signals: Signals) -> Command:
+        steered, was_probing = look_ahead(self, signals), self.states["watch"]["probe"].any()
         command, seen = super().step(signals), self.seen
-        self.shadow.step({name: values[:, 0] for name, values in signals.items()})
+        self.shadow.failed_wheels = int(command.failed_wheels[0])
+        self.shadow.step({name: values[:, 0] for name, values in steered.items()})
         self.exact, self.shadow.torque = self.shadow.torque, command.torque[:, 0] / self._max_torque
         seen.steps += 1
         seen.peak_iterations = max(seen.peak_iterations, int(command.iterations[0]))
-        seen.torque_error = max(seen.torque_error, np.abs(self.exact - self.shadow.torque).max())
+        if not was_probing and not self.states["watch"]["probe"].any():
+            seen.torque_error = max(
+                seen.torque_error, np.abs(self.exact - self.shadow.torque).max()
+            )
         seen.status |= int(command.status[0])
         return command
 

@@ -3,10 +3,10 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "smpc_governor.h"
+#include "smpc_loop.h"
 
 extern const smpc_design smpc_exported_design;
-extern const smpc_governor smpc_exported_governor;
+extern const smpc_loop smpc_exported_loop;
 
 static uint32_t draw(void)
 {
@@ -44,30 +44,29 @@ static void make_nearly_unit(int32_t *quaternion)
 int main(void)
 {
     const smpc_settings *const settings = smpc_exported_design.settings;
-    smpc_state state;
+    static smpc_memory memory;
     smpc_input input;
     smpc_output output = {0};
-    smpc_plan plan;
     uint32_t seen = 0, governor_seen = 0, hash = 0;
 
-    smpc_init(&state);
-    smpc_init_plan(&plan);
     for (int step = 0; step < 12000; ++step) {
         const smpc_output last = output;
         const int corrupted = step % 10 == 9;
 
         if (corrupted) {
-            scramble((int32_t *)&state, sizeof state / 4);
-            scramble((int32_t *)&plan, sizeof plan / 4);
-            make_nearly_unit(plan.now.attitude);
+            scramble((int32_t *)&memory, sizeof memory / 4);
+            make_nearly_unit(memory.plan.now.attitude);
+#if SMPC_WITH_ESTIMATOR
+            make_nearly_unit(memory.estimate.attitude);
+#endif
         }
         scramble((int32_t *)&input, sizeof input / 4);
         make_nearly_unit(input.attitude);
         make_nearly_unit(input.reference_attitude);
         if (step % 3 == 0) {
-            smpc_step(&smpc_exported_design, &state, &input, &output);
+            smpc_step(&smpc_exported_design, &memory.controller, &input, &output);
         } else {
-            smpc_fly(&smpc_exported_design, &smpc_exported_governor, &state, &plan, &input, &output);
+            smpc_fly(&smpc_exported_loop, &memory, &input, &output);
         }
         governor_seen |= output.governor_status;
         seen |= output.status;
@@ -75,7 +74,7 @@ int main(void)
             const long long change = llabs((long long)output.torque[i] - last.torque[i]);
 
             hash = (hash ^ (uint32_t)output.torque[i]) * 16777619u;
-            if (llabs(output.torque[i]) > SMPC_ONE ||
+            if (llabs(output.torque[i]) > SMPC_ONE || llabs(output.wheel_speed[i]) > SMPC_ONE ||
                 (!corrupted && change > settings->wheel[i].max_change)) {
                 abort();
             }

@@ -51,6 +51,6 @@ def test_turns_and_angles(core):
         assert turn[:3] == pytest.approx((first.inv() * second).as_rotvec() * ONE / np.pi, abs=8)
         core.smpc_turn(start, turn, end)
         assert (Rotation.from_quat(end[:]).inv() * second).magnitude() < 30 / ONE
-        core.smpc_to_angles(start, angles)
+        core.smpc_to_angles((ctypes.c_int32 * 10)(), start, angles)
         again = Rotation.from_euler("xyz", np.array(angles[:3]) * np.pi / ONE)
         assert (again.inv() * first).magnitude() < 30 / ONE

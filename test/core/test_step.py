@@ -5,7 +5,7 @@ import pytest
 
 from spacecraft_mpc import load_scenario
 from spacecraft_mpc.core import layout
-from spacecraft_mpc.core.status import GovernorStatus, Status
+from spacecraft_mpc.core.status import EstimatorStatus, GovernorStatus, Status
 from spacecraft_mpc.core.tables import SOURCE_DIR
 from spacecraft_mpc.embedded.export import export
 from spacecraft_mpc.flight.assembly import design_tables
@@ -28,8 +28,14 @@ GPD = {"controller.solver": "gpd", "controller.max_iterations": 30}
         load_scenario("cubesat_6u", LIMITED | ZONE),
         load_scenario("large_slew", ZONE | {"controller.period": 1e-3, "controller.horizon": 50}),
         load_scenario("cubesat_3u", {"controller.period": 5, "controller.flight.rate_range": 1e3}),
+        load_scenario("star_tracker", {"sensors.delay": 3, "sensors.wheel_speed_period": 1.0}),
+        load_scenario("turntable"),
+        load_scenario("air_bearing", {"wheels.time_constant": 5.0, "sensors.delay": 10}),
     ],
-    ids=["paper", "paper-gpd", "flight", "flight-gpd", "eight-wheels", "zone", "brief", "long"],
+    ids=[
+        *("paper", "paper-gpd", "flight", "flight-gpd", "eight-wheels", "zone", "brief", "long"),
+        *("estimator", "free-axis", "late"),
+    ],
 )
 def test_no_input_or_state_wraps_a_value_or_breaks_a_limit(scenario, tmp_path):
     export(scenario, tmp_path)
@@ -60,7 +66,10 @@ def test_the_core_is_ansi_c_with_one_system_header_and_no_floating_point():
 def test_python_and_c_agree_on_every_field_and_flag(tmp_path):
     structs = ("input", "output", "state", "gain", "wheel", "row", "block", "settings")
     structs += ("zone", "slew_wheel", "shares", "governor", "motion", "plan", "reference")
-    facts = {f"SMPC_{flag.name}": flag.value for flag in (*Status, *GovernorStatus)}
+    structs += ("rig", "drive", "predictor", "history", "thresholds", "monitor", "evidence")
+    structs += ("watch", "stage", "estimator", "estimate", "memory")
+    flags = (*Status, *GovernorStatus, *EstimatorStatus)
+    facts = {f"SMPC_{flag.name}": flag.value for flag in flags}
     slew = layout.GOVERNOR["slew"].fields
     facts |= {f"offsetof(smpc_slew_settings, {key})": field[1] for key, field in slew.items()}
     facts |= {f"SMPC_ROW_{kind.name}": kind.value for kind in layout.RowKind}
@@ -70,7 +79,7 @@ def test_python_and_c_agree_on_every_field_and_flag(tmp_path):
         facts[f"sizeof(smpc_{name})"] = dtype.itemsize
         facts |= {f"offsetof(smpc_{name}, {key})": field[1] for key, field in dtype.fields.items()}
     checks = "".join(f'_Static_assert({c} == {value}, "{c}");\n' for c, value in facts.items())
-    (tmp_path / "check.c").write_text(f'#include <stddef.h>\n#include "smpc_governor.h"\n{checks}')
+    (tmp_path / "check.c").write_text(f'#include <stddef.h>\n#include "smpc_loop.h"\n{checks}')
     call("gcc", f"-I{SOURCE_DIR}", "-fsyntax-only", tmp_path / "check.c")
 
 

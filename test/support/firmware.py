@@ -29,7 +29,8 @@ class Output(ctypes.Structure):
     _fields_ = (
         ("torque", WORD * 8),
         *((name, WORD) for name in ("status", "failed_wheels", "iterations", "residual")),
-        ("governor_status", WORD),
+        *((name, WORD) for name in ("governor_status", "estimator_status", "latency")),
+        ("wheel_speed", WORD * 8),
     )
 
 

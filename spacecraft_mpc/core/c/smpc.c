@@ -1,65 +1,83 @@
-/* One control step: inputs to parameters, parameters to bounds, a solve, and a final clamp. */
-#include "smpc_solver.h"
+/* The controller's step: inputs to parameters, a window for each torque, a solve, and a clamp. */
+#include "smpc_qp.h"
 #if SMPC_WITH_FLIGHT
 #include "smpc_flight.h"
 #endif
 
 #define NEARLY_ONE (SMPC_ONE - SMPC_ONE / 512)
-#define ALL_WHEELS 0xFFu
 
-typedef struct {
-    const smpc_design *design;
-    smpc_state *state;
-    smpc_output *output;
-    uint32_t retired_wheels; /* failed, and done without */
-    int32_t parameters[SMPC_PARAMETERS];
-    int32_t least_torque[SMPC_MAX_WHEELS]; /* the window that each first move must lie in */
-    int32_t most_torque[SMPC_MAX_WHEELS];
-} step_context;
-
-static uint32_t read_input(step_context *step, const smpc_input *input)
+#if SMPC_WITH_FLIGHT
+static int is_flight(const smpc_design *design)
 {
-    const smpc_settings *const settings = step->design->settings;
+    return !SMPC_WITH_PAPER || design->settings->formulation == SMPC_FORMULATION_FLIGHT;
+}
+
+static uint32_t watch_wheels(smpc_qp *qp, const smpc_input *measured, int is_valid)
+{
+    const smpc_design *const design = qp->design;
+    smpc_state *const state = qp->state;
+
+    (void)measured;
+    state->has_history = state->has_history && is_valid;
+#if SMPC_WITH_MONITOR_V1
+    if (is_valid && design->rig->version == 0) {
+        smpc_watch_wheels_v1(design->settings, state, qp->parameters);
+    }
+#endif
+#if SMPC_WITH_MONITOR
+    if (is_valid && design->rig->monitor.patience != 0) {
+        smpc_watch_wheels(design, state, measured);
+    }
+#endif
+    qp->retired_wheels = smpc_retired(design->settings->controllable, state->failed_wheels);
+    return (state->watch.doubt != 0 ? SMPC_DRIVES_IN_DOUBT : 0) |
+           (state->failed_wheels != 0 ? SMPC_WHEEL_FAILED : 0) |
+           (state->failed_wheels != qp->retired_wheels ? SMPC_UNDERACTUATED : 0);
+}
+#endif
+
+static uint32_t read_input(smpc_qp *qp, const smpc_input *measured, const smpc_input *now)
+{
+    const smpc_settings *const settings = qp->design->settings;
     const int32_t wheels = settings->wheel_count;
-    int32_t *const parameters = step->parameters;
+    int32_t *const parameters = qp->parameters;
     uint32_t status;
 
-    status = smpc_admit(parameters + SMPC_P_WHEEL_SPEED, input->wheel_speed, wheels);
-    status |= smpc_admit(parameters + SMPC_P_LAST_TORQUE, step->state->torque, wheels);
+    status = smpc_admit(parameters + SMPC_P_WHEEL_SPEED, now->wheel_speed, wheels);
+    status |= smpc_admit(parameters + SMPC_P_LAST_TORQUE, qp->state->torque, wheels);
+    qp->retired_wheels = qp->state->failed_wheels;
 #if SMPC_WITH_PAPER
+    (void)measured;
     if (settings->formulation == SMPC_FORMULATION_PAPER) {
-        status |= smpc_admit(parameters + SMPC_P_ANGLE, input->attitude, 3);
-        status |= smpc_admit(parameters + SMPC_P_TARGET, input->reference_attitude, 3);
+        status |= smpc_admit(parameters + SMPC_P_ANGLE, now->attitude, 3);
+        status |= smpc_admit(parameters + SMPC_P_TARGET, now->reference_attitude, 3);
     }
 #endif
 #if SMPC_WITH_FLIGHT
-    if (settings->formulation == SMPC_FORMULATION_FLIGHT) {
-        status |= smpc_track(settings, input, parameters);
-        if (status & SMPC_INVALID_INPUT) {
-            step->state->has_history = 0;
-        } else {
-            smpc_monitor(settings, step->state, parameters);
-        }
-        status |= smpc_failure_status(settings, step->state->failed_wheels);
+    if (is_flight(qp->design)) {
+        status |= smpc_track(settings, now, parameters);
+        status |= watch_wheels(qp, measured, !(status & SMPC_INVALID_INPUT));
     }
 #endif
+    if (status & SMPC_INVALID_INPUT) {
+        qp->retired_wheels = SMPC_ALL_WHEELS;
+    }
     return status;
 }
 
 /* Size and rate limits come first. Within them, the window keeps the wheel under its speed
- * limit, or brings a retired wheel's torque to zero. It is never empty. */
-static uint32_t open_window(step_context *step, int index)
+ * limit, or brings a retired wheel's torque to zero. It is never empty. Returns flags. */
+static uint32_t open_window(smpc_qp *qp, int index, int32_t last, uint32_t retired_wheels)
 {
-    const smpc_wheel *const wheel = &step->design->settings->wheel[index];
-    const int32_t speed = step->parameters[SMPC_P_WHEEL_SPEED + index];
-    const int32_t last = step->parameters[SMPC_P_LAST_TORQUE + index];
+    const smpc_wheel *const wheel = &qp->design->settings->wheel[index];
+    const int32_t speed = qp->parameters[SMPC_P_WHEEL_SPEED + index];
     const int32_t least = smpc_saturate((int64_t)last - wheel->max_change, SMPC_ONE);
     const int32_t most = smpc_saturate((int64_t)last + wheel->max_change, SMPC_ONE);
     const int32_t margin = wheel->speed_limit - smpc_abs(speed);
     int32_t lower = -SMPC_ONE, upper = SMPC_ONE;
     uint32_t status = 0;
 
-    if ((step->retired_wheels >> index) & 1u) {
+    if ((retired_wheels >> index) & 1u) {
         lower = upper = 0;
     } else if (wheel->speed_limit != 0) {
         lower = -smpc_scale(wheel->speed_limit + speed, &wheel->margin_to_torque);
@@ -67,184 +85,182 @@ static uint32_t open_window(step_context *step, int index)
         status |= margin < wheel->speed_limit >> 8 ? SMPC_WHEELS_FULL : 0;
         status |= smpc_abs(speed) > SMPC_ONE / 2 + SMPC_ONE / 2000 ? SMPC_WHEEL_OVERSPEED : 0;
     }
-    step->least_torque[index] = smpc_clamp(lower, least, most);
-    step->most_torque[index] = smpc_clamp(upper, least, most);
-    return status;
-}
+#if SMPC_WITH_DROOP
+    if (is_flight(qp->design) && qp->design->rig->droop[index] != 0) {
+        const int32_t left = smpc_torque_left(qp->design->rig->droop[index], speed);
 
-/* From a row's own format to the solver's. A bound beyond range is one that v cannot reach. */
-static int32_t widen(int32_t x, const smpc_row *row)
-{
-    const int32_t limit = SMPC_RANGE >> row->exponent;
-
-    return smpc_clamp(x, -limit, limit) * ((int32_t)1 << row->exponent);
-}
-
-/* Sets a row's bounds on v, given its value at the unconstrained optimum. */
-static void bound_row(const step_context *step, const smpc_row *row, int32_t offset,
-                      int32_t *lower, int32_t *upper)
-{
-    const int is_retired = row->kind != SMPC_ROW_BODY && (step->retired_wheels >> row->wheel) & 1u;
-    int32_t least = row->lower, most = row->upper;
-
-    if (row->kind == SMPC_ROW_FIRST_MOVE) {
-        least = smpc_multiply(row->upper, step->least_torque[row->wheel]);
-        most = smpc_multiply(row->upper, step->most_torque[row->wheel]);
-    } else if (is_retired && row->kind == SMPC_ROW_LATER_MOVE) {
-        least = most = 0;
-    } else if (is_retired) {
-        *lower = -SMPC_RANGE;
-        *upper = SMPC_RANGE;
-        return;
+        lower = smpc_clamp(lower, -left, left);
+        upper = smpc_clamp(upper, -left, left);
     }
-    *lower = widen(least - offset, row);
-    *upper = widen(most - offset, row);
-}
-
-static uint32_t solve(step_context *step, const smpc_problem *problem, smpc_solution *solution)
-{
-    const smpc_settings *const settings = step->design->settings;
-    uint32_t status;
-
-#if SMPC_WITH_ACTIVE_SET && SMPC_WITH_GPD
-    status = settings->solver == SMPC_SOLVER_GPD
-                 ? smpc_solve_gpd(settings, problem, solution)
-                 : smpc_solve_active_set(settings, problem, solution);
-#elif SMPC_WITH_GPD
-    status = smpc_solve_gpd(settings, problem, solution);
-#else
-    status = smpc_solve_active_set(settings, problem, solution);
 #endif
-    step->output->iterations += solution->iterations;
-    if (solution->residual > step->output->residual) {
-        step->output->residual = solution->residual;
-    }
+    qp->least_torque[index] = smpc_clamp(lower, least, most);
+    qp->most_torque[index] = smpc_clamp(upper, least, most);
     return status;
 }
 
-/* Solves one block, and writes the torque of each wheel in it. Its first moves lead its rows. */
-static uint32_t control_block(step_context *step, const smpc_block *block, int32_t *multipliers)
+static void clamp_torques(smpc_qp *qp)
 {
-    const int32_t width = block->parameter_count;
-    const smpc_row *const rows = step->design->rows + block->first_row;
-    const int32_t *const slots = step->design->coefficients + block->first_coefficient;
-    const int32_t *const offsets = slots + width;
-    int32_t parameters[SMPC_PARAMETERS], first_move[SMPC_MAX_WHEELS];
-    smpc_problem problem;
-    smpc_solution solution;
-    uint32_t status, clamped = 0;
-    int32_t i, wheels = 0;
+    int32_t *const torque = qp->output->torque;
+    int i;
 
-    for (i = 0; i < width; ++i) {
-        parameters[i] = step->parameters[slots[i]];
+    for (i = 0; i < qp->design->settings->wheel_count; ++i) {
+        torque[i] = smpc_clamp(torque[i], qp->least_torque[i], qp->most_torque[i]);
     }
-    for (i = 0; i < block->row_count; ++i) {
-        const int32_t offset = smpc_dot(offsets + i * width, parameters, width);
-
-        bound_row(step, &rows[i], offset, &problem.lower[i], &problem.upper[i]);
-        if (rows[i].kind == SMPC_ROW_FIRST_MOVE) {
-            first_move[wheels++] = widen(offset, &rows[i]);
-        }
-        if (i < block->hard_row_count && smpc_abs(offset) > SMPC_RANGE >> rows[i].exponent) {
-            clamped = SMPC_RANGE_CLAMPED;
-        }
-    }
-    problem.variable_count = block->variable_count;
-    problem.row_count = block->row_count;
-    problem.normals = offsets + block->row_count * width;
-    problem.gradient_step = block->gradient_step;
-    problem.multipliers = multipliers;
-
-    status = solve(step, &problem, &solution);
-    if ((status & (SMPC_INFEASIBLE | SMPC_RANGE_CLAMPED)) &&
-        block->hard_row_count < block->row_count) {
-        problem.row_count = block->hard_row_count;
-        status = SMPC_INFEASIBLE | solve(step, &problem, &solution);
-    }
-
-    for (i = 0; i < wheels; ++i) {
-        const int32_t value = first_move[i] + smpc_row_value(&problem, i, solution.v);
-
-        step->output->torque[rows[i].wheel] = smpc_scale(value, &rows[i].to_torque);
-    }
-    return status | clamped;
 }
 
-/* Runs the blocks designed for the present failure if there are any, else the usual ones. */
-static uint32_t control_blocks(step_context *step)
+/* The QP's own last torque: a probe is no part of its plan. */
+static int32_t last_planned(const smpc_qp *qp, int index)
 {
-    const smpc_design *const design = step->design;
-    int32_t *multipliers = step->state->multipliers;
-    int32_t chosen = 0, i;
-    uint32_t status = 0;
+    const int32_t last = qp->parameters[SMPC_P_LAST_TORQUE + index];
 
-    for (i = 0; i < design->settings->block_count && step->retired_wheels != 0; ++i) {
-        if ((uint32_t)design->blocks[i].failed_wheels == step->retired_wheels) {
-            chosen = design->blocks[i].failed_wheels;
-        }
-    }
-    for (i = 0; i < design->settings->block_count; ++i) {
-        if (design->blocks[i].failed_wheels == chosen) {
-            status |= control_block(step, &design->blocks[i], multipliers);
-            if (SMPC_WITH_GPD && design->settings->solver == SMPC_SOLVER_GPD) {
-                multipliers += design->blocks[i].row_count;
-            }
-        }
-    }
-    return status;
+#if SMPC_WITH_PROBES
+    return smpc_saturate((int64_t)last - qp->state->watch.probe[index], SMPC_ONE);
+#else
+    return last;
+#endif
 }
 
-void smpc_init(smpc_state *state)
+#if SMPC_WITH_PROBES
+/* Adds any probe to the torques, within windows about those that were really sent. */
+static void add_probe(smpc_qp *qp, const smpc_input *now, int is_valid)
+{
+    int32_t *const torque = qp->output->torque, *const probe = qp->state->watch.probe;
+    const int32_t count = qp->design->settings->wheel_count;
+    smpc_room room;
+    int i;
+
+    for (i = 0; i < count; ++i) {
+        if (probe[i] != 0 || (qp->retired_wheels >> i) & 1u) {
+            (void)open_window(qp, i, qp->parameters[SMPC_P_LAST_TORQUE + i],
+                              is_valid ? 0 : SMPC_ALL_WHEELS);
+        }
+        room.down[i] = (qp->least_torque[i] >> 1) - (torque[i] >> 1);
+        room.up[i] = (qp->most_torque[i] >> 1) - (torque[i] >> 1);
+        probe[i] = 0;
+    }
+    if (is_valid) {
+        smpc_probe(qp->design, qp->state, now, &room, qp->retired_wheels);
+    }
+    for (i = 0; i < count; ++i) {
+        const int32_t sent =
+            smpc_clamp(torque[i] + probe[i], qp->least_torque[i], qp->most_torque[i]);
+
+        probe[i] = probe[i] != 0 || (qp->retired_wheels >> i) & 1u
+                       ? smpc_saturate((int64_t)sent - torque[i], SMPC_ONE)
+                       : 0;
+        torque[i] = sent;
+    }
+}
+#endif
+
+void smpc_control(const smpc_design *design, smpc_state *state, const smpc_input *measured,
+                  const smpc_input *now, smpc_output *output)
+{
+    const int32_t wheel_count = design->settings->wheel_count;
+    smpc_qp qp;
+    uint32_t status;
+    int i, is_valid;
+
+    qp.design = design;
+    qp.state = state;
+    qp.output = output;
+    for (i = 0; i < SMPC_MAX_WHEELS; ++i) {
+        output->torque[i] = output->wheel_speed[i] = 0;
+    }
+    output->iterations = output->residual = output->latency = 0;
+    output->governor_status = output->estimator_status = 0;
+
+    status = read_input(&qp, measured, now);
+    is_valid = !(status & SMPC_INVALID_INPUT);
+    for (i = 0; i < wheel_count; ++i) {
+        status |= open_window(&qp, i, last_planned(&qp, i), qp.retired_wheels);
+    }
+    if (is_valid) {
+        status |= smpc_solve_qp(&qp);
+    }
+    clamp_torques(&qp); /* the limits hold by this alone, whatever the solver did */
+#if SMPC_WITH_PROBES
+    if (is_flight(design) && design->rig->monitor.solo_periods != 0) {
+        add_probe(&qp, now, is_valid);
+    }
+#endif
+
+    for (i = 0; i < wheel_count; ++i) {
+        state->torque[i] = output->torque[i];
+        status |= smpc_abs(output->torque[i]) >= NEARLY_ONE ? SMPC_SATURATED : 0;
+    }
+#if SMPC_WITH_SPEEDS
+    if (is_flight(design) && design->rig->predictor.takes_speeds) {
+        smpc_command_speeds(&design->rig->predictor, state, qp.parameters + SMPC_P_WHEEL_SPEED,
+                            is_valid);
+        for (i = 0; i < wheel_count; ++i) {
+            output->wheel_speed[i] = state->speed[i];
+        }
+    }
+#endif
+#if SMPC_WITH_FLIGHT
+    output->latency = state->history.latency;
+#endif
+    output->status = status;
+    output->failed_wheels = state->failed_wheels;
+}
+
+void smpc_copy_input(const smpc_settings *settings, const smpc_input *from, smpc_input *to)
 {
     int i;
 
-    for (i = 0; i < SMPC_MAX_WHEELS; ++i) {
-        state->torque[i] = state->spin[i] = state->shortfall[i] = 0;
+    for (i = 0; i < 4; ++i) {
+        to->attitude[i] = from->attitude[i];
+        to->reference_attitude[i] = from->reference_attitude[i];
     }
-    for (i = 0; i < SMPC_WARM_ROWS; ++i) {
-        state->multipliers[i] = 0;
+    for (i = 0; i < settings->wheel_count; ++i) {
+        to->wheel_speed[i] = from->wheel_speed[i];
     }
-    state->failed_wheels = 0;
-    state->has_history = 0;
+    for (i = 0; i < 3; ++i) {
+        int move;
+
+        to->rate[i] = from->rate[i];
+        to->reference_rate[i] = from->reference_rate[i];
+        for (move = 0; move < settings->move_count; ++move) {
+            to->reference_acceleration[move][i] = from->reference_acceleration[move][i];
+        }
+    }
+}
+
+uint32_t smpc_wheel_news(const smpc_state *state)
+{
+#if SMPC_WITH_FLIGHT
+    return state->failed_wheels | (state->watch.doubt != 0 ? SMPC_DRIVES_IN_DOUBT : 0);
+#else
+    return state->failed_wheels;
+#endif
+}
+
+uint32_t smpc_look_ahead(const smpc_design *design, smpc_state *state, smpc_input *input)
+{
+#if SMPC_WITH_FLIGHT
+    if (is_flight(design) && design->rig->predictor.wheel_count != 0) {
+        return smpc_predict(&design->rig->predictor, &state->history, state->torque,
+                            smpc_wheel_news(state), input);
+    }
+#else
+    (void)design, (void)state, (void)input;
+#endif
+    return 0;
 }
 
 void smpc_step(const smpc_design *design, smpc_state *state, const smpc_input *input,
                smpc_output *output)
 {
-    const int32_t wheel_count = design->settings->wheel_count;
-    step_context step;
+#if SMPC_WITH_FLIGHT
+    smpc_input now;
     uint32_t status;
-    int i;
 
-    step.design = design;
-    step.state = state;
-    step.output = output;
-    for (i = 0; i < SMPC_MAX_WHEELS; ++i) {
-        output->torque[i] = 0;
-    }
-    output->iterations = output->residual = 0;
-
-    status = read_input(&step, input);
-    step.retired_wheels = status & SMPC_UNDERACTUATED ? 0 : state->failed_wheels;
-    if (status & SMPC_INVALID_INPUT) {
-        step.retired_wheels = ALL_WHEELS;
-    }
-    for (i = 0; i < wheel_count; ++i) {
-        status |= open_window(&step, i);
-    }
-    if (!(status & SMPC_INVALID_INPUT)) {
-        status |= control_blocks(&step);
-    }
-
-    /* The limits hold by this clamp alone, whatever the solver did. */
-    for (i = 0; i < wheel_count; ++i) {
-        const int32_t torque =
-            smpc_clamp(output->torque[i], step.least_torque[i], step.most_torque[i]);
-
-        output->torque[i] = state->torque[i] = torque;
-        status |= smpc_abs(torque) >= NEARLY_ONE ? SMPC_SATURATED : 0;
-    }
-    output->status = status;
-    output->failed_wheels = state->failed_wheels;
-    output->governor_status = 0;
+    smpc_copy_input(design->settings, input, &now);
+    status = smpc_look_ahead(design, state, &now);
+    smpc_control(design, state, input, &now, output);
+    output->status |= status;
+#else
+    smpc_control(design, state, input, input, output);
+#endif
 }

@@ -4,18 +4,20 @@
  * depends on the spacecraft is in tables, made offline. smpc_config.h sizes the arrays and
  * selects the parts to build. docs/certificate.md argues that no value can wrap around.
  *
- * This is the controller. smpc_governor.h has the governor, and the two as one loop.
+ * This is the controller. smpc_loop.h puts it behind the estimator and the governor.
  */
 #ifndef SMPC_H
 #define SMPC_H
 
-#include "smpc_config.h"
-#include "smpc_io.h"
+#include "smpc_rig.h"
 
 #define SMPC_FORMULATION_PAPER 0
 #define SMPC_FORMULATION_FLIGHT 1
 #define SMPC_SOLVER_ACTIVE_SET 0
 #define SMPC_SOLVER_GPD 1
+
+#define SMPC_ALL_WHEELS 0xFFu
+#define SMPC_SPEED_LIMIT (SMPC_ONE / 2) /* of every wheel */
 
 /* The QP's parameters p, all Q2.30. The formulations use the slots from 16 on differently. */
 #define SMPC_P_WHEEL_SPEED 0
@@ -35,20 +37,14 @@
 #define SMPC_ROW_WHEEL 2 /* something else of one wheel; void once it has failed */
 #define SMPC_ROW_BODY 3
 
-/* The factor mantissa * 2^exponent. The Q2.30 mantissa is below 1 only if the exponent is 0. */
-typedef struct {
-    int32_t mantissa;
-    int32_t exponent;
-} smpc_gain;
-
 typedef struct {
     int32_t max_change;          /* of torque in one step */
     int32_t speed_limit;         /* 0 for none */
     smpc_gain margin_to_torque;  /* the torque that may be spent on a margin of speed */
     int32_t axis[3];             /* Q2.30: what the body rate adds to the wheel's spin */
     smpc_gain change_to_impulse; /* a step's change of spin, as torque in Q16.16 */
-    int32_t drag_allowance;      /* Q16.16 torque that may go missing in every step */
-    int32_t failure_threshold;   /* Q16.16 torque times steps; 0 for no monitoring */
+    int32_t drag_allowance;      /* these two are for the first release's monitor */
+    int32_t failure_threshold;
 } smpc_wheel;
 
 /* lower <= offset . p + normal . v <= upper. The bounds and the offset's coefficients are in
@@ -102,9 +98,11 @@ typedef struct {
     const smpc_block *blocks;
     const smpc_row *rows;
     const int32_t *coefficients;
+    const smpc_rig *rig; /* flight only */
 } smpc_design;
 
-/* All that one step leaves for the next. It holds no pointer, so it can be saved and restored. */
+/* All that one step leaves for the next. It holds no pointer, so it can be saved and restored.
+ * All zero is a fresh start. */
 typedef struct {
     int32_t torque[SMPC_MAX_WHEELS];
     int32_t spin[SMPC_MAX_WHEELS];      /* half of each wheel's speed in inertial space */
@@ -112,10 +110,28 @@ typedef struct {
     uint32_t failed_wheels;
     int32_t has_history;
     int32_t multipliers[SMPC_WARM_ROWS]; /* GPD's warm start */
+#if SMPC_WITH_FLIGHT
+    smpc_watch watch;
+    smpc_history history;
+    int32_t has_speeds;
+    int32_t speed[SMPC_WHEELS]; /* as last commanded */
+#endif
 } smpc_state;
 
-void smpc_init(smpc_state *state);
+/* The controller alone. */
 void smpc_step(const smpc_design *design, smpc_state *state, const smpc_input *input,
                smpc_output *output);
+
+/* The failed wheels, and SMPC_DRIVES_IN_DOUBT if it is up. */
+uint32_t smpc_wheel_news(const smpc_state *state);
+
+/* Copies the fields that a design reads. */
+void smpc_copy_input(const smpc_settings *settings, const smpc_input *from, smpc_input *to);
+
+/* The step's two halves, between which the whole loop puts the governor. The first replaces a
+ * measurement by the state to steer, and returns flags for the caller to add. */
+uint32_t smpc_look_ahead(const smpc_design *design, smpc_state *state, smpc_input *input);
+void smpc_control(const smpc_design *design, smpc_state *state, const smpc_input *measured,
+                  const smpc_input *now, smpc_output *output);
 
 #endif

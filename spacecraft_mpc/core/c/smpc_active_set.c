@@ -7,7 +7,8 @@
  */
 #include "smpc_solver.h"
 
-#define N SMPC_BLOCK_VARIABLES
+/* With room for a single variable, GCC would warn of a loop that never runs. */
+#define N (SMPC_BLOCK_VARIABLES > 2 ? SMPC_BLOCK_VARIABLES : 2)
 
 /* Ratios between multipliers have 11 more integer bits than Q2.30, and a normal within 2^-11
  * of the active rows' span counts as lying in it. */

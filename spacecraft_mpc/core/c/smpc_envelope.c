@@ -73,14 +73,21 @@ void smpc_gyroscopic(const smpc_means *means, const int32_t *rate, int32_t *torq
     }
 }
 
-/* The planned torque that a wheel can put towards a margin of speed. */
+/* The planned torque that a wheel can put towards its upper speed limit. */
 static int32_t spend(const smpc_slew_settings *settings, const smpc_slew_wheel *wheel,
-                     int32_t margin, int32_t pace)
+                     int32_t speed, int32_t pace)
 {
-    const int32_t spent = smpc_multiply(smpc_clamp(margin, 0, SMPC_ONE), pace);
-    const int32_t share = smpc_convert(spent, &wheel->margin_to_torque);
+    const int32_t spent = smpc_multiply(smpc_clamp(wheel->speed_limit - speed, 0, SMPC_ONE), pace);
+    int32_t most = settings->share.torque;
 
-    return smpc_multiply(wheel->torque, smpc_min(share, settings->share.torque));
+    if (SMPC_WITH_DROOP && wheel->droop != 0) {
+        /* It has no more than now, nor than half way through its 1 / pace periods. */
+        const int32_t gained = smpc_ratio(smpc_convert(most, &wheel->period_spin), pace) >> 1;
+        const int32_t fastest = smpc_max(smpc_abs(speed), smpc_add(speed, gained));
+
+        most = smpc_multiply(most, smpc_torque_left(wheel->droop, fastest));
+    }
+    return smpc_multiply(wheel->torque, smpc_min(smpc_convert(spent, &wheel->margin_to_torque), most));
 }
 
 int smpc_is_held_back(const smpc_means *means, int32_t pace)
@@ -114,8 +121,8 @@ void smpc_lasting_torque(const smpc_means *means, int32_t pace, smpc_envelope *e
     for (i = 0; i < settings->wheel_count; ++i) {
         const smpc_slew_wheel *const wheel = &settings->wheel[i];
         const int32_t speed = means->wheel_speed[i];
-        const int32_t up = spend(settings, wheel, wheel->speed_limit - speed, pace);
-        const int32_t down = spend(settings, wheel, wheel->speed_limit + speed, pace);
+        const int32_t up = spend(settings, wheel, speed, pace);
+        const int32_t down = spend(settings, wheel, -speed, pace);
 
         /* The body gets the opposite of the wheel's torque, so the centre counts as a load. */
         half_widths[i] = working(means, i, (up + down) >> 1);

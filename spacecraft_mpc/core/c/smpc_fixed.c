@@ -3,23 +3,30 @@
 int32_t smpc_scale(int32_t x, const smpc_gain *gain)
 {
     const int32_t limit = SMPC_ONE >> gain->exponent;
-    const int32_t raised = smpc_clamp(x, -limit, limit) * ((int32_t)1 << gain->exponent);
+    int32_t product;
 
-    return smpc_clamp(smpc_multiply(raised, gain->mantissa), -SMPC_ONE, SMPC_ONE);
+    if (smpc_is_beyond(x, limit)) {
+        x = x < 0 ? -limit : limit;
+    }
+    product = smpc_multiply(x * ((int32_t)1 << gain->exponent), gain->mantissa);
+    return smpc_is_beyond(product, SMPC_ONE) ? (product < 0 ? -SMPC_ONE : SMPC_ONE) : product;
 }
 
 uint32_t smpc_admit(int32_t *to, const int32_t *from, int32_t count)
 {
     const int32_t *const end = from + count;
-    int32_t changed = 0;
+    uint32_t status = 0;
 
     do {
-        const int32_t x = *from++;
+        int32_t x = *from++;
 
-        *to = smpc_clamp(x, -SMPC_ONE, SMPC_ONE);
-        changed |= *to++ ^ x;
+        if (smpc_is_beyond(x, SMPC_ONE)) {
+            x = x < 0 ? -SMPC_ONE : SMPC_ONE;
+            status = SMPC_INPUT_CLAMPED;
+        }
+        *to++ = x;
     } while (from != end);
-    return changed ? SMPC_INPUT_CLAMPED : 0;
+    return status;
 }
 
 /* Shifts a square up by an even number of bits, if it stays below 1. */

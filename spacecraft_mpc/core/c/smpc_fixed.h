@@ -37,6 +37,12 @@ SMPC_INLINE int32_t smpc_clamp(int32_t x, int32_t lower, int32_t upper)
     return x < lower ? lower : x > upper ? upper : x;
 }
 
+/* Whether |x| > limit, in one comparison, for a limit up to full scale. */
+SMPC_INLINE int smpc_is_beyond(int32_t x, int32_t limit)
+{
+    return (uint32_t)x + (uint32_t)limit > 2u * (uint32_t)limit;
+}
+
 /* Narrows to 32 bits, saturating at +-limit. */
 SMPC_INLINE int32_t smpc_saturate(int64_t x, int32_t limit)
 {
@@ -108,6 +114,12 @@ SMPC_INLINE uint32_t smpc_retired(const uint32_t *controllable, uint32_t failed_
 {
     return (controllable[(failed_wheels >> 5) & 7u] >> (failed_wheels & 31u)) & 1u ? failed_wheels
                                                                                    : 0;
+}
+
+/* The share of its torque limit that a drive has left at a speed. */
+SMPC_INLINE int32_t smpc_torque_left(int32_t droop, int32_t speed)
+{
+    return SMPC_ONE - smpc_multiply(droop, 2 * smpc_clamp(smpc_abs(speed), 0, SMPC_SPEED_LIMIT));
 }
 
 /* x times a gain. Both x and the product saturate at +-SMPC_ONE. */

@@ -1,6 +1,6 @@
 /* The whole loop: the governor's reference takes the target's place in the controller's input. */
 #include "smpc_fixed.h"
-#include "smpc_governor.h"
+#include "smpc_loop.h"
 
 #if SMPC_WITH_FLIGHT
 /* Rounded to the nearest count. It holds the core's only divisions, which are of 32 bits. */
@@ -18,37 +18,56 @@ static int32_t mean_acceleration(const smpc_reference *reference, int32_t first,
 }
 #endif
 
-void smpc_fly(const smpc_design *design, const smpc_governor *governor, smpc_state *state,
-              smpc_plan *plan, const smpc_input *input, smpc_output *output)
+static void hand_over(const smpc_loop *loop, const smpc_reference *reference, smpc_input *input)
 {
-    smpc_reference reference;
-    smpc_input governed;
     int32_t i;
 
-    smpc_govern(governor, plan, input, state->failed_wheels, &reference);
-    for (i = 0; i < design->settings->wheel_count; ++i) {
-        governed.wheel_speed[i] = input->wheel_speed[i];
-    }
     for (i = 0; i < 4; ++i) {
-        governed.attitude[i] = input->attitude[i];
-        governed.reference_attitude[i] = reference.attitude[i];
+        input->reference_attitude[i] = reference->attitude[i];
     }
 #if SMPC_WITH_FLIGHT
-    for (i = 0; i < 3; ++i) {
-        const int32_t moves = design->settings->move_count;
+    for (i = 0; i < 3 && loop->controller->settings->move_count > 0; ++i) {
         int32_t move;
 
-        governed.rate[i] = input->rate[i];
-        governed.reference_rate[i] = reference.rate[i];
-        for (move = 0; move + 1 < moves; ++move) {
-            governed.reference_acceleration[move][i] = reference.acceleration[move][i];
+        input->reference_rate[i] = reference->rate[i];
+        for (move = 0; move + 1 < loop->controller->settings->move_count; ++move) {
+            input->reference_acceleration[move][i] = reference->acceleration[move][i];
         }
-        if (moves > 0) {
-            governed.reference_acceleration[move][i] =
-                mean_acceleration(&reference, move, governor->horizon - move, i);
-        }
+        input->reference_acceleration[move][i] =
+            mean_acceleration(reference, move, loop->governor->horizon - move, i);
+    }
+#else
+    (void)loop;
+#endif
+}
+
+void smpc_fly(const smpc_loop *loop, smpc_memory *memory, const smpc_input *input,
+              smpc_output *output)
+{
+    smpc_state *const state = &memory->controller;
+    uint32_t status, estimator_status = 0;
+    int32_t latency = 0;
+    smpc_reference reference;
+    smpc_input now;
+
+#if SMPC_WITH_ESTIMATOR
+    smpc_input estimated;
+
+    if (loop->estimator->interval != 0) {
+        smpc_copy_input(loop->controller->settings, input, &estimated);
+        estimator_status = smpc_estimate_motion(loop->estimator, &memory->estimate, &estimated);
+        input = &estimated;
     }
 #endif
-    smpc_step(design, state, &governed, output);
+    smpc_copy_input(loop->controller->settings, input, &now);
+    status = smpc_look_ahead(loop->controller, state, &now);
+#if SMPC_WITH_FLIGHT
+    latency = state->history.latency;
+#endif
+    smpc_govern(loop->governor, &memory->plan, &now, smpc_wheel_news(state), latency, &reference);
+    hand_over(loop, &reference, &now);
+    smpc_control(loop->controller, state, input, &now, output);
+    output->status |= status;
     output->governor_status = reference.status;
+    output->estimator_status = estimator_status;
 }

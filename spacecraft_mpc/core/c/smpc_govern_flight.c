@@ -2,8 +2,7 @@
  * is offset by the integral. */
 #include "smpc_slew.h"
 
-#define TWO_OVER_PI 683565276 /* from a small quaternion's vector to its angle */
-#define ON_TARGET_BITS 7      /* the plan is on its target within 2^-7 of full effort */
+#define ON_TARGET_BITS 7 /* the plan is on its target within 2^-7 of full effort */
 
 /* The largest torque with which the controller answers an error, against full_effort. */
 static int32_t effort(const smpc_slew_settings *settings, const int32_t *error)
@@ -18,10 +17,8 @@ static int32_t effort(const smpc_slew_settings *settings, const int32_t *error)
 
 static int read_attitude(const int32_t *input, int32_t *attitude)
 {
-    int is_valid;
+    const int is_valid = smpc_read_attitude(input, attitude);
 
-    (void)smpc_admit(attitude, input, 4);
-    is_valid = smpc_is_attitude(attitude);
     smpc_normalise(attitude);
     return is_valid;
 }
@@ -35,6 +32,45 @@ static int read_input(const smpc_input *input, smpc_motion *measured, smpc_motio
            read_attitude(input->reference_attitude, target->attitude);
 }
 
+static void project(const int32_t *axis, int32_t *vector)
+{
+    smpc_times(axis, smpc_limit(smpc_dot3(axis, vector)), vector);
+}
+
+/* Keeps of the target what a turn about the free axis can reach from the plan. */
+static void hinge(const int32_t *axis, const smpc_motion *now, smpc_motion *target)
+{
+    int32_t difference[4], turn[3], sine;
+
+    smpc_difference(now->attitude, target->attitude, difference);
+    sine = smpc_limit(smpc_dot3(axis, difference));
+    smpc_times(axis, 2 * smpc_arctangent(sine, difference[3]), turn);
+    smpc_turn(now->attitude, turn, target->attitude);
+    smpc_normalise(target->attitude);
+    project(axis, target->rate);
+    project(axis, target->acceleration);
+}
+
+/* The plan leads the body by the drives' lag, so it must lead a moving target by as much. */
+static void lead_target(const smpc_slew_settings *settings, int32_t latency, smpc_motion *target)
+{
+    int32_t turn[3];
+    int i;
+
+    if (smpc_is_zero(target->rate) || (settings->lag_turn.mantissa == 0 && latency == 0)) {
+        return;
+    }
+    for (i = 0; i < 3; ++i) {
+        const int32_t rate = target->rate[i], acceleration = target->acceleration[i];
+        const int32_t gain = smpc_multiply(smpc_scale(acceleration, &settings->period_gain), latency);
+
+        turn[i] = smpc_multiply(smpc_scale(rate, &settings->period_turn), latency);
+        turn[i] = smpc_add(turn[i], smpc_scale(rate, &settings->lag_turn));
+        target->rate[i] = smpc_add(smpc_add(rate, gain), smpc_scale(acceleration, &settings->lag_gain));
+    }
+    smpc_turn(target->attitude, turn, target->attitude);
+}
+
 /* Puts the plan at another motion's attitude and rate. */
 static void place(smpc_motion *now, const smpc_motion *other)
 {
@@ -43,19 +79,19 @@ static void place(smpc_motion *now, const smpc_motion *other)
     smpc_copy(other->rate, now->rate);
 }
 
-/* Sets the turn from the plan to the measurement, and returns whether that and the difference in
- * rate call for more than full torque. */
-static int is_behind(const smpc_slew_settings *settings, const smpc_motion *now,
-                     const smpc_motion *measured, int32_t *deviation)
+/* Sets the turn from the plan to the measurement, and returns the effort that this and the
+ * difference in rate call for. */
+static int32_t find_lag(const smpc_slew_settings *settings, const smpc_motion *now,
+                        const smpc_motion *measured, int32_t *deviation)
 {
     int32_t difference[4], lag[3];
 
     smpc_difference(now->attitude, measured->attitude, difference);
-    smpc_times(difference, TWO_OVER_PI, deviation);
+    smpc_times(difference, 2 * SMPC_INVERSE_PI, deviation);
     smpc_subtract(measured->rate, now->rate, lag);
     smpc_amplify(lag, &settings->damping, lag);
     smpc_sum(lag, deviation, lag);
-    return effort(settings, lag) > settings->full_effort;
+    return effort(settings, lag);
 }
 
 /* Falling behind means that there is less torque than believed. A plan that is braking already
@@ -76,8 +112,8 @@ static uint32_t keep_in_touch(const smpc_slew_settings *settings, smpc_plan *pla
 {
     uint32_t status = 0;
 
-    if (plan->is_under_way && !(survey & SMPC_TUMBLING) && smpc_is_attitude(plan->now.attitude)) {
-        if (!is_behind(settings, &plan->now, measured, deviation)) {
+    if (plan->is_under_way && !(survey & SMPC_TUMBLING)) {
+        if (find_lag(settings, &plan->now, measured, deviation) <= settings->full_effort) {
             return 0;
         }
         status = SMPC_REPLANNED;
@@ -129,7 +165,7 @@ static uint32_t find_way(const smpc_zone *zone, const smpc_means *means, const s
         int32_t angles[3], lead[3], attitude[4];
         uint32_t status;
 
-        smpc_to_angles(measured->attitude, angles);
+        smpc_to_angles(zone, measured->attitude, angles);
         status = smpc_is_outside(zone, angles) ? SMPC_OUTSIDE_ZONE : 0;
         status |= smpc_confine_target(zone, target, angles);
 
@@ -140,7 +176,7 @@ static uint32_t find_way(const smpc_zone *zone, const smpc_means *means, const s
         smpc_route(zone, attitude, angles, error);
         smpc_sum(error, lead, error);
 
-        smpc_stopping_turn(means, now->rate, walls->stop);
+        smpc_stopping_turn(means, now->rate, now->acceleration, walls->stop);
         smpc_turn(now->attitude, walls->stop, attitude);
         smpc_zone_walls(zone, attitude, walls);
         return status;
@@ -154,7 +190,7 @@ static uint32_t find_way(const smpc_zone *zone, const smpc_means *means, const s
 }
 
 uint32_t smpc_govern_flight(const smpc_governor *governor, smpc_plan *plan, const smpc_input *input,
-                            uint32_t failed_wheels, smpc_reference *reference)
+                            uint32_t wheel_news, int32_t latency, smpc_reference *reference)
 {
     const smpc_slew_settings *const settings = &governor->slew;
     smpc_motion measured, target, *const now = &plan->now;
@@ -162,6 +198,7 @@ uint32_t smpc_govern_flight(const smpc_governor *governor, smpc_plan *plan, cons
     smpc_means means;
     smpc_walls walls;
     uint32_t status;
+    const int is_hinged = SMPC_WITH_FREE_AXIS && !smpc_is_zero(settings->free_axis);
     int is_at_rest;
 
     if (!read_input(input, &measured, &target)) {
@@ -169,25 +206,45 @@ uint32_t smpc_govern_flight(const smpc_governor *governor, smpc_plan *plan, cons
         smpc_clear(now->acceleration);
         return 0;
     }
-    (void)smpc_admit(now->attitude, now->attitude, 4);
+    plan->is_under_way = smpc_read_attitude(now->attitude, now->attitude) && plan->is_under_way;
     (void)smpc_admit(now->rate, now->rate, 3);
     (void)smpc_admit(now->acceleration, now->acceleration, 3);
     plan->derating = smpc_clamp(plan->derating, 0, SMPC_ONE);
-    if (failed_wheels != plan->failed_wheels) {
-        plan->failed_wheels = failed_wheels;
+    if (wheel_news != plan->wheel_news) {
+        plan->wheel_news = wheel_news;
         plan->is_under_way = plan->derating = 0;
     }
-    status = smpc_survey(settings, measured.rate, input->wheel_speed, failed_wheels, &means);
+    if (is_hinged) {
+        project(settings->free_axis, measured.rate);
+    }
+    status = smpc_survey(settings, measured.rate, input->wheel_speed,
+                         wheel_news & SMPC_ALL_WHEELS, &means);
     status |= keep_in_touch(settings, plan, &measured, status, deviation);
     plan->is_under_way = !(status & SMPC_TUMBLING);
     means.authority = SMPC_ONE - plan->derating;
+    means.peak_speed = plan->peak_speed =
+        plan->derating == 0 ? 0 : smpc_clamp(plan->peak_speed, smpc_length(now->rate), SMPC_ONE);
+    lead_target(settings, smpc_clamp(latency, 0, SMPC_ONE), &target);
+    if (is_hinged) {
+        hinge(settings->free_axis, now, &target);
+    }
     status |= find_way(&governor->zone, &means, now, &measured, &target, error, &walls);
+    if (is_hinged) {
+        project(settings->free_axis, error);
+        project(settings->free_axis, deviation);
+    }
 
-    /* The integral rests during a slew, and while the wheels are full. */
-    if (effort(settings, error) <= settings->full_effort >> ON_TARGET_BITS &&
-        !(status & (SMPC_MOMENTUM_FULL | SMPC_REPLANNED))) {
-        integrate(governor, plan, deviation);
+    /* The integral rests during a slew, and while the wheels are full. Where the model is
+     * in doubt, it then waits for the error of the arrival to die away. */
+    if (effort(settings, error) > settings->full_effort >> ON_TARGET_BITS ||
+        status & (SMPC_MOMENTUM_FULL | SMPC_REPLANNED)) {
+        plan->calm_periods = 0;
+    } else if ((plan->derating | latency | settings->lag_turn.mantissa) != 0 &&
+               plan->calm_periods < settings->settling_periods) {
+        plan->calm_periods += 1;
+    } else {
         plan->derating = 0;
+        integrate(governor, plan, deviation);
     }
 
     is_at_rest = has_arrived(settings, now, &target, error);

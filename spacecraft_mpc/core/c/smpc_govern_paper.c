@@ -1,7 +1,7 @@
 /* The paper's reference: r = target - gain * integral of (angles - target). */
 #include "smpc_govern.h"
 
-#define MAX_OFFSET 170891319 /* 0.5 rad; the small-angle model means little beyond */
+#define MAX_OFFSET (SMPC_INVERSE_PI / 2) /* 0.5 rad; the small-angle model means little beyond */
 
 /* A reference at a pole, or half a turn round, would not come back from a quaternion unchanged. */
 #define MAX_PITCH (SMPC_RIGHT_ANGLE - SMPC_ONE / 32768)

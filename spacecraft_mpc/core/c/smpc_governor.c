@@ -39,20 +39,8 @@ uint32_t smpc_confine(const smpc_zone *zone, int32_t *angles)
     return moved;
 }
 
-void smpc_init_plan(smpc_plan *plan)
-{
-    int i;
-
-    for (i = 0; i < 3; ++i) {
-        plan->now.attitude[i] = plan->now.rate[i] = plan->now.acceleration[i] = 0;
-        plan->error[i] = plan->offset[i] = plan->carry[i] = 0;
-    }
-    plan->is_under_way = plan->now.attitude[3] = plan->derating = 0;
-    plan->failed_wheels = 0;
-}
-
 void smpc_govern(const smpc_governor *governor, smpc_plan *plan, const smpc_input *input,
-                 uint32_t failed_wheels, smpc_reference *reference)
+                 uint32_t wheel_news, int32_t latency, smpc_reference *reference)
 {
     int32_t i, point;
 
@@ -69,14 +57,14 @@ void smpc_govern(const smpc_governor *governor, smpc_plan *plan, const smpc_inpu
             reference->acceleration[point][i] = 0;
         }
     }
-#if SMPC_WITH_PAPER && SMPC_WITH_FLIGHT
-    reference->status = governor->formulation == SMPC_FORMULATION_PAPER
-                            ? smpc_govern_paper(governor, plan, input, reference)
-                            : smpc_govern_flight(governor, plan, input, failed_wheels, reference);
-#elif SMPC_WITH_PAPER
-    (void)failed_wheels;
-    reference->status = smpc_govern_paper(governor, plan, input, reference);
-#else
-    reference->status = smpc_govern_flight(governor, plan, input, failed_wheels, reference);
+#if SMPC_WITH_PAPER
+    (void)wheel_news, (void)latency;
+    if (!SMPC_WITH_FLIGHT || governor->formulation == SMPC_FORMULATION_PAPER) {
+        reference->status = smpc_govern_paper(governor, plan, input, reference);
+        return;
+    }
+#endif
+#if SMPC_WITH_FLIGHT
+    reference->status = smpc_govern_flight(governor, plan, input, wheel_news, latency, reference);
 #endif
 }

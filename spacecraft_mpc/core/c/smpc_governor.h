@@ -26,8 +26,10 @@ typedef struct {
     int32_t axis[3];
     int32_t torque;             /* its limit */
     int32_t momentum;           /* at its speed limit */
+    int32_t droop;              /* as in smpc_rig */
     int32_t speed_limit;        /* as the controller holds it */
     smpc_gain margin_to_torque; /* the share of its limit that spends a margin in one period */
+    smpc_gain period_spin;      /* its inverse */
     int32_t stiffness[3];       /* how the controller answers an attitude error; see full_effort */
 } smpc_slew_wheel;
 
@@ -55,12 +57,14 @@ typedef struct {
     int32_t wheel_count;
     int32_t face_count;
     smpc_shares share;
+    int32_t free_axis[3]; /* zero, unless the body turns about this alone */
     int32_t max_rate[3];
     int32_t top_speed;
     int32_t creep_speed;   /* which is allowed however full the wheels are */
     int32_t approach;      /* the share of a wheel's margin of speed that one period may spend */
     int32_t horizon_pace;  /* one over the horizon */
     int32_t full_effort;   /* a stiffness times an error, where that calls for full torque */
+    int32_t settling_periods; /* in which the controller closes an error */
     int32_t arrival_angle; /* within these two, the plan is put on its target */
     int32_t arrival_rate;
     smpc_gain period_turn;   /* rate to angle, over a period */
@@ -75,7 +79,9 @@ typedef struct {
     smpc_gain gyroscopic; /* half of rate x momentum, to torque */
     smpc_gain torque_to_cross;
     smpc_gain tumble; /* the gyroscopic torque that is one, from the planned torque */
-    smpc_gain least_margin_to_torque;
+    smpc_gain least_margin_to_torque; /* 0 if a wheel may be held back at any speed */
+    smpc_gain lag_turn; /* rate to angle, and acceleration to rate, over the drives' lag */
+    smpc_gain lag_gain;
     smpc_gain ramp;       /* the share of the planned torque that a period may add; 0 for any */
     int32_t free_inertia[3][3]; /* acceleration to torque */
     int32_t inertia[3][3];      /* rate to momentum */
@@ -111,7 +117,9 @@ typedef struct {
     int32_t offset[3];    /* the integral, as a turn of the reference */
     int32_t carry[3];     /* its next 30 bits */
     int32_t derating;     /* the share of the planned acceleration that has been given up */
-    uint32_t failed_wheels;
+    int32_t peak_speed;   /* since then */
+    int32_t calm_periods; /* on the target since then */
+    uint32_t wheel_news;
 } smpc_plan;
 
 typedef struct {
@@ -121,15 +129,9 @@ typedef struct {
     int32_t acceleration[SMPC_HORIZON][3]; /* one a period, from now on */
 } smpc_reference;
 
-void smpc_init_plan(smpc_plan *plan);
-
-/* One step of the governor. The input's reference is read as the target. failed_wheels is from
- * the controller's last step. */
+/* One step of the governor, on the predicted state. The input's reference is read as the target.
+ * It is told smpc_wheel_news, and the predictor's latency. */
 void smpc_govern(const smpc_governor *governor, smpc_plan *plan, const smpc_input *input,
-                 uint32_t failed_wheels, smpc_reference *reference);
-
-/* One step of the whole loop: the governor, then the controller. */
-void smpc_fly(const smpc_design *design, const smpc_governor *governor, smpc_state *state,
-              smpc_plan *plan, const smpc_input *input, smpc_output *output);
+                 uint32_t wheel_news, int32_t latency, smpc_reference *reference);
 
 #endif

@@ -23,6 +23,7 @@
 #define SMPC_RANGE_CLAMPED 0x080u   /* a value in the solver was clamped to its format */
 #define SMPC_WHEEL_FAILED 0x100u    /* see failed_wheels */
 #define SMPC_UNDERACTUATED 0x200u   /* the working wheels no longer span three axes */
+#define SMPC_DRIVES_IN_DOUBT 0x400u /* the drives have no power, or the model of them is wrong */
 /* A quaternion is over 10% from unit length. The torque goes to zero: at once or, under a limit
  * on its rate, as fast as that allows. */
 #define SMPC_INVALID_INPUT 0x10000u
@@ -34,6 +35,10 @@
 #define SMPC_REPLANNED 0x08u           /* the spacecraft fell behind, and the plan starts from it */
 #define SMPC_TUMBLING 0x10u            /* the wheels cannot cancel the gyroscopic torque */
 #define SMPC_TARGET_TOO_FAST 0x20u     /* the target turns faster than the spacecraft may */
+
+/* The estimator's flags. */
+#define SMPC_SAMPLE_REFUSED 0x1u /* this step's attitude was an outlier */
+#define SMPC_COASTING 0x2u       /* three samples in a row are missing or refused */
 
 typedef struct {
     /* Flight: quaternion x, y, z, w, from body to inertial. Paper: roll, pitch, yaw. */
@@ -53,7 +58,10 @@ typedef struct {
     uint32_t failed_wheels; /* bit 0 is wheel 1 */
     int32_t iterations;
     int32_t residual;         /* worst violation of a constraint, in the solver's format */
-    uint32_t governor_status; /* 0 from the controller alone */
+    uint32_t governor_status; /* this and the next are 0 from the controller alone */
+    uint32_t estimator_status;
+    int32_t latency; /* by which the loop has proved later than declared; full scale is a period */
+    int32_t wheel_speed[SMPC_MAX_WHEELS]; /* the commands, for drives that take speeds; else 0 */
 } smpc_output;
 
 #endif

@@ -4,9 +4,10 @@
 #include "smpc_vector.h"
 
 #define HALF_PI 1686629713        /* Q2.30 */
-#define INVERSE_PI 341782638      /* Q2.30 */
 #define TAN_EIGHTH_PI 444758426   /* Q2.30 */
 #define HALF_PI_SQUARED 2649351758u /* Q2.30 */
+#define UNIT_SQUARE ((uint32_t)1 << 26)      /* the top word, for half of a unit quaternion */
+#define SHRINKING (907 * (SMPC_ONE / 1000)) /* brings the longest valid one within full scale */
 #define TERMS 7
 #define ARCTANGENT_TERMS 10
 
@@ -17,6 +18,40 @@ static const int32_t sine_steps[TERMS] = {STEP(15), STEP(13), STEP(11), STEP(9),
                                           STEP(7),  STEP(5),  STEP(3)};
 static const int32_t cosine_steps[TERMS] = {STEP(14), STEP(12), STEP(10), STEP(8),
                                             STEP(6),  STEP(4),  STEP(2)};
+
+void smpc_difference(const int32_t *from, const int32_t *to, int32_t *difference)
+{
+    const int32_t scalar = smpc_narrow(smpc_sum_products(from, to, 4));
+    int64_t across[3];
+    int i;
+
+    smpc_cross(to, from, across);
+    for (i = 0; i < 3; ++i) {
+        const int32_t part =
+            smpc_narrow(across[i] + (int64_t)from[3] * to[i] - (int64_t)to[3] * from[i]);
+
+        difference[i] = scalar < 0 ? -part : part;
+    }
+    difference[3] = smpc_abs(scalar);
+}
+
+int smpc_read_attitude(const int32_t *input, int32_t *attitude)
+{
+    const int32_t x = input[0] >> 1, y = input[1] >> 1, z = input[2] >> 1, w = input[3] >> 1;
+    const uint32_t square =
+        (uint32_t)(((int64_t)x * x + (int64_t)y * y + (int64_t)z * z + (int64_t)w * w) >> 32);
+    const int is_valid = square >= 81 * (UNIT_SQUARE / 100) && square <= 121 * (UNIT_SQUARE / 100);
+    int beyond = !is_valid, i;
+
+    for (i = 0; i < 4; ++i) {
+        beyond |= smpc_is_beyond(input[i], SMPC_ONE);
+        attitude[i] = input[i];
+    }
+    for (i = 0; i < 4 && beyond; ++i) {
+        attitude[i] = is_valid ? smpc_multiply(attitude[i], SHRINKING) : 0;
+    }
+    return is_valid;
+}
 
 /* A series that begins with 1, for a square up to 1. Below 1/256, four terms are enough. */
 static int32_t series(const int32_t *steps, int32_t square)
@@ -36,6 +71,7 @@ static int32_t sine_over(int32_t square)
     return smpc_multiply(series(sine_steps, square), HALF_PI);
 }
 
+#if SMPC_WITH_ZONE
 int32_t smpc_sine(int32_t angle)
 {
     const int32_t size = smpc_abs(angle), x = 2 * smpc_min(size, SMPC_ONE - size);
@@ -48,6 +84,7 @@ int32_t smpc_cosine(int32_t angle)
 {
     return angle == 0 ? SMPC_ONE : smpc_sine(SMPC_RIGHT_ANGLE - smpc_abs(angle));
 }
+#endif
 
 /* For a tangent from 0 to tan(pi / 8). */
 static int32_t small_arctangent(int32_t tangent)
@@ -62,7 +99,7 @@ static int32_t small_arctangent(int32_t tangent)
     for (k = 0; k < ARCTANGENT_TERMS; ++k) {
         sum = terms[k] - smpc_multiply(sum, square);
     }
-    return smpc_multiply(tangent, smpc_multiply(sum, INVERSE_PI));
+    return smpc_multiply(tangent, smpc_multiply(sum, SMPC_INVERSE_PI));
 }
 
 int32_t smpc_arctangent(int32_t y, int32_t x)
@@ -94,13 +131,18 @@ void smpc_turn_between(const int32_t *from, const int32_t *to, int32_t *turn)
 
 void smpc_turn(const int32_t *attitude, const int32_t *turn, int32_t *result)
 {
-    /* Half of the turn, in right angles, is the same number. */
-    const int32_t square = smpc_narrow(smpc_sum_products(turn, turn, 3));
-    const int32_t factor = sine_over(square);
-    int32_t by[4], scalar;
+    int32_t by[4], square, factor, scalar;
     int64_t across[3];
     int i;
 
+    if (smpc_is_zero(turn)) {
+        smpc_copy(attitude, result);
+        result[3] = attitude[3];
+        return;
+    }
+    /* Half of the turn, in right angles, is the same number. */
+    square = smpc_narrow(smpc_sum_products(turn, turn, 3));
+    factor = sine_over(square);
     for (i = 0; i < 3; ++i) {
         by[i] = smpc_limit(smpc_multiply(turn[i], factor));
     }

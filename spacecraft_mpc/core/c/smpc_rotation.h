@@ -6,6 +6,7 @@
 #include "smpc_fixed.h"
 
 #define SMPC_RIGHT_ANGLE (SMPC_ONE / 2)
+#define SMPC_INVERSE_PI 341782638 /* Q2.30, and so one radian */
 
 /* The same direction, for an angle of up to two full scales. */
 SMPC_INLINE int32_t smpc_wrap(int64_t angle)
@@ -16,30 +17,12 @@ SMPC_INLINE int32_t smpc_wrap(int64_t angle)
                                       : angle < -SMPC_ONE ? angle + whole_turn : angle);
 }
 
-/* Whether a quaternion's length is from 0.9 to 1.1. */
-SMPC_INLINE int smpc_is_attitude(const int32_t *quaternion)
-{
-    const int64_t square = smpc_sum_products(quaternion, quaternion, 4) >> 30;
-
-    return square >= 81 * (SMPC_ONE / 100) && square <= 121 * (SMPC_ONE / 100);
-}
-
 /* conjugate(from) * to, with the sign that takes the short way round. */
-SMPC_INLINE void smpc_difference(const int32_t *from, const int32_t *to, int32_t *difference)
-{
-    const int32_t scalar = smpc_narrow(smpc_sum_products(from, to, 4));
-    int64_t across[3];
-    int i;
+void smpc_difference(const int32_t *from, const int32_t *to, int32_t *difference);
 
-    smpc_cross(to, from, across);
-    for (i = 0; i < 3; ++i) {
-        const int32_t part =
-            smpc_narrow(across[i] + (int64_t)from[3] * to[i] - (int64_t)to[3] * from[i]);
-
-        difference[i] = scalar < 0 ? -part : part;
-    }
-    difference[3] = smpc_abs(scalar);
-}
+/* Copies a quaternion, within full scale and in the same direction. Returns 0, and leaves zeros,
+ * if its length is not from 0.9 to 1.1. The two arrays may be the same. */
+int smpc_read_attitude(const int32_t *input, int32_t *attitude);
 
 int32_t smpc_sine(int32_t angle);
 int32_t smpc_cosine(int32_t angle);

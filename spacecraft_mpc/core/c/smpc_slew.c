@@ -8,6 +8,7 @@
 #include "smpc_slew.h"
 
 #define WALL_ROUNDING 16 /* counts; a move along a wall is not towards it */
+#define NEGLIGIBLE_BITS 10 /* a gyroscopic torque of 2^-10 of the planned one is none */
 #define STEADY_BITS 9    /* an acceleration within 2^-9 of the braking is the same one */
 
 /* A point of the preview. */
@@ -37,27 +38,41 @@ static int32_t most_acceleration(const smpc_means *means, const smpc_envelope *t
     int32_t demand[3];
 
     smpc_apply(means->settings->free_inertia, axis, demand);
-    return smpc_multiply(smpc_reach(means->settings, torque, demand), means->authority);
+    return smpc_reach(means->settings, torque, demand);
 }
 
-/* The deceleration that can be kept up from a speed about an axis, to a rate that may change. */
-static int32_t find_braking(const smpc_means *means, const int32_t *axis, int32_t speed,
-                            const int32_t *final_acceleration)
+/* A slew that fell behind may be a period late, in seeing and in acting. Planning on this share of
+ * a deceleration, n / (n + 4) for n periods of it, leaves enough to make up for both. */
+static int32_t share_if_late(const smpc_means *means, int32_t deceleration)
+{
+    const int32_t half_step = smpc_convert(deceleration, &means->settings->period_gain) >> 1;
+    const int32_t eighth = smpc_max(means->peak_speed >> 3, half_step >> 1);
+
+    return smpc_ratio(eighth, eighth + half_step);
+}
+
+/* What is left of the most deceleration against an axis, if it is to be kept up from a speed to a
+ * rate that may change. */
+static int32_t lasting_braking(const smpc_means *means, const int32_t *against, int32_t speed,
+                               int32_t most, const int32_t *final_acceleration)
 {
     const smpc_slew_settings *const settings = means->settings;
     const smpc_shares *const share = &settings->share;
-    int32_t against[3], vector[3], most, pace, load, f;
+    int32_t vector[3], pace, load, f;
     smpc_envelope lasting;
 
     /* No wheel may fill before the braking ends. */
-    smpc_times(axis, -SMPC_ONE, against);
-    most = most_acceleration(means, &means->torque, against);
     pace = smpc_ratio(smpc_convert(most, &settings->period_gain), speed);
-    smpc_lasting_torque(means, smpc_min(pace, settings->approach), &lasting);
+    pace = smpc_min(pace, settings->approach);
+    smpc_times(against, speed, vector);
+    smpc_gyroscopic(means, vector, vector);
+    if (!final_acceleration && !smpc_is_held_back(means, pace) &&
+        !smpc_is_longer(vector, means->least_torque >> NEGLIGIBLE_BITS)) {
+        return most;
+    }
+    smpc_lasting_torque(means, pace, &lasting);
 
     /* Turning about the axis changes the gyroscopic torque's direction but not its size. */
-    smpc_times(axis, speed, vector);
-    smpc_gyroscopic(means, vector, vector);
     load = smpc_length(vector);
     for (f = 0; f < settings->face_count; ++f) {
         const int32_t allowed = smpc_multiply(lasting.face[f], share->gyroscopic);
@@ -68,8 +83,22 @@ static int32_t find_braking(const smpc_means *means, const int32_t *axis, int32_
         smpc_apply(settings->free_inertia, final_acceleration, vector);
         smpc_add_load(settings, vector, &lasting);
     }
-    most = smpc_max(most_acceleration(means, &lasting, against), smpc_multiply(most, share->creep));
-    return smpc_multiply(most, share->braking);
+    return smpc_max(most_acceleration(means, &lasting, against), smpc_multiply(most, share->creep));
+}
+
+/* The deceleration to plan on, about a unit axis. */
+static int32_t find_braking(const smpc_means *means, const int32_t *axis, int32_t speed,
+                            const int32_t *final_acceleration)
+{
+    int32_t against[3], most;
+
+    smpc_times(axis, -SMPC_ONE, against);
+    most = most_acceleration(means, &means->torque, against);
+    most = lasting_braking(means, against, speed, most, final_acceleration);
+    if (means->authority != SMPC_ONE) {
+        most = smpc_multiply(most, smpc_min(means->authority, share_if_late(means, most)));
+    }
+    return smpc_multiply(most, means->settings->share.braking);
 }
 
 /* The speed from which whole response times T of braking b cover no more than a distance d.
@@ -85,19 +114,6 @@ static int32_t stopping_speed(const smpc_slew_settings *settings, int32_t distan
     }
     root = smpc_root((int64_t)distance * braking);
     return smpc_max(smpc_convert(root, &settings->root_to_speed) - half_step, half_step);
-}
-
-void smpc_stopping_turn(const smpc_means *means, const int32_t *rate, int32_t *turn)
-{
-    const smpc_slew_settings *const settings = means->settings;
-    const int32_t speed = smpc_direction(rate, turn);
-    const int32_t braking = smpc_max(find_braking(means, turn, speed, 0), 1);
-    const int32_t root = smpc_ratio(smpc_convert(speed, &settings->speed_to_root),
-                                    smpc_root((int64_t)braking * SMPC_ONE));
-    const int32_t late =
-        smpc_convert(speed, &settings->lead_turn) - (smpc_convert(speed, &settings->period_turn) >> 1);
-
-    smpc_times(turn, smpc_add(smpc_multiply(root, root), late), turn);
 }
 
 /* Sets the top speed about a unit axis, and the torque to get there with. */
@@ -182,12 +198,16 @@ static void accelerate(const course *self, const point *at, const int32_t *wante
                        int32_t *acceleration)
 {
     const smpc_means *const means = self->means;
-    int32_t axis[3], size;
+    int32_t axis[3], size, most;
     int i;
 
     smpc_subtract(wanted, at->rate, axis);
     size = smpc_convert(smpc_direction(axis, axis), &means->settings->rate_to_acceleration);
-    size = smpc_min(size, most_acceleration(means, &self->torque, axis));
+    most = most_acceleration(means, &self->torque, axis);
+    if (smpc_sum_products(axis, at->rate, 3) >= 0) { /* braking is never held back */
+        most = smpc_multiply(most, means->authority);
+    }
+    size = smpc_min(size, most);
     if (self->may_fill) {
         const int32_t mean = most_acceleration(means, &self->budget, axis);
 
@@ -196,8 +216,6 @@ static void accelerate(const course *self, const point *at, const int32_t *wante
     smpc_times(axis, size, acceleration);
 
     if (means->settings->ramp.mantissa != 0) {
-        int32_t most;
-
         smpc_subtract(acceleration, at->acceleration, axis);
         size = smpc_direction(axis, axis);
         most = smpc_convert(most_acceleration(means, &means->torque, axis), &means->settings->ramp);
@@ -252,6 +270,24 @@ static void advance(const course *self, const int32_t *acceleration, int32_t per
 }
 
 #if SMPC_WITH_ZONE
+void smpc_stopping_turn(const smpc_means *means, const int32_t *rate, const int32_t *acceleration,
+                        int32_t *turn)
+{
+    const smpc_slew_settings *const settings = means->settings;
+    const int32_t present = smpc_direction(rate, turn);
+    /* A torque that can only be ramped down goes on adding speed meanwhile. */
+    const int32_t gaining = smpc_clamp(smpc_dot3(turn, acceleration), 0, SMPC_ONE);
+    const int32_t speed = smpc_add(present, smpc_convert(gaining, &settings->response_gain) -
+                                                smpc_convert(gaining, &settings->period_gain));
+    const int32_t braking = smpc_max(find_braking(means, turn, speed, 0), 1);
+    const int32_t root = smpc_ratio(smpc_convert(speed, &settings->speed_to_root),
+                                    smpc_root((int64_t)braking * SMPC_ONE));
+    const int32_t late =
+        smpc_convert(speed, &settings->lead_turn) - (smpc_convert(speed, &settings->period_turn) >> 1);
+
+    smpc_times(turn, smpc_add(smpc_multiply(root, root), late), turn);
+}
+
 /* Sets where braking would end after a period of this acceleration, and how far that is from
  * where it would end now. Returns a bit for each wall that this goes into, or further into. */
 static uint32_t overruns(const course *self, const point *at, const smpc_walls *walls,
@@ -262,7 +298,7 @@ static uint32_t overruns(const course *self, const point *at, const smpc_walls *
 
     smpc_copy(at->rate, rate);
     coast(self->means->settings, acceleration, 1, rate, shift);
-    smpc_stopping_turn(self->means, rate, stop);
+    smpc_stopping_turn(self->means, rate, acceleration, stop);
     smpc_sum(shift, stop, shift);
     smpc_subtract(shift, walls->stop, shift);
     for (i = 0; i < walls->count; ++i) {

@@ -20,13 +20,14 @@ typedef struct {
     int32_t least_margin;   /* of any wheel's speed */
     int32_t momentum[3];    /* of body and wheels together */
     int32_t gyroscopic[3];  /* rate x momentum */
+    int32_t peak_speed;     /* of a slew that has fallen behind */
     int32_t authority;      /* the share of the expected acceleration that the wheels deliver */
     int32_t least_torque;   /* what the plan may use in every direction */
     smpc_envelope torque;   /* of that torque, while no wheel is near its speed limit */
     smpc_envelope capacity; /* of the body's momentum, given what the wheels hold */
 } smpc_means;
 
-/* The reference must stop within each gap, measured along its unit normal from where it would
+/* The reference must stop within each gap, measured along its normal from where it would
  * stop now. Any constraint that can say this much can be held. */
 typedef struct {
     int32_t count;
@@ -60,8 +61,9 @@ void smpc_gyroscopic(const smpc_means *means, const int32_t *rate, int32_t *torq
 
 /* smpc_slew.c */
 
-/* The turn that is made while braking from a rate to rest. */
-void smpc_stopping_turn(const smpc_means *means, const int32_t *rate, int32_t *turn);
+/* The turn that is made while braking to rest, from a rate that an acceleration has led to. */
+void smpc_stopping_turn(const smpc_means *means, const int32_t *rate, const int32_t *acceleration,
+                        int32_t *turn);
 
 /* Plans an acceleration for each period of the horizon, from `now` towards a target that lies a
  * turn of `error` away, and moves `now` on by one period. Returns flags. */
@@ -71,7 +73,7 @@ uint32_t smpc_slew(const smpc_means *means, smpc_motion *now, const smpc_motion 
 
 /* smpc_zone.c */
 
-void smpc_to_angles(const int32_t *attitude, int32_t *angles);
+void smpc_to_angles(const smpc_zone *zone, const int32_t *attitude, int32_t *angles);
 
 /* Moves the target to the nearest attitude inside the margins, and sets its angles. Returns
  * SMPC_TARGET_OUTSIDE_ZONE if it was beyond a wall. */

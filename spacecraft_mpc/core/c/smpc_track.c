@@ -41,12 +41,11 @@ uint32_t smpc_track(const smpc_settings *settings, const smpc_input *input, int3
     uint32_t status = 0;
     int i;
 
-    status |= smpc_admit(attitude, input->attitude, 4);
-    status |= smpc_admit(reference, input->reference_attitude, 4);
-    status |= smpc_admit(rate, input->rate, 3);
-    if (!smpc_is_attitude(attitude) || !smpc_is_attitude(reference)) {
+    if (!smpc_read_attitude(input->attitude, attitude) ||
+        !smpc_read_attitude(input->reference_attitude, reference)) {
         return SMPC_INVALID_INPUT;
     }
+    status |= smpc_admit(rate, input->rate, 3);
     smpc_difference(reference, attitude, error);
     to_body(error, input->reference_rate, reference_rate, &status);
     for (i = 0; i < settings->move_count; ++i) {

@@ -4,6 +4,8 @@
  */
 #include "smpc_slew.h"
 
+#define AT_POLE 4096 /* counts of half a sum of components, which is 1e-5 rad */
+
 /* How the three angles and a turn in the body frame relate, at one attitude. */
 typedef struct {
     int32_t axis[3][3];   /* a change of one angle alone turns about its axis */
@@ -49,8 +51,21 @@ static int32_t half_sum(int32_t a, int32_t b)
     return (a >> 1) + (b >> 1);
 }
 
-/* By half-angles, which are well conditioned at the poles. */
-void smpc_to_angles(const int32_t *attitude, int32_t *angles)
+/* At a pole, only yaw less `sign` rolls is known. Of all such pairs, this picks one in the zone. */
+static void share_turn(const smpc_zone *zone, int32_t turn, int32_t sign, int32_t *angles)
+{
+    const int32_t pitch = angles[1];
+
+    angles[0] = 0;
+    (void)smpc_confine(zone, angles);
+    angles[2] = smpc_wrap((int64_t)turn + sign * angles[0]);
+    (void)smpc_confine(zone, angles);
+    angles[0] = sign * smpc_wrap((int64_t)angles[2] - turn);
+    angles[1] = pitch;
+}
+
+/* By half-angles, which are well conditioned near the poles. */
+void smpc_to_angles(const smpc_zone *zone, const int32_t *attitude, int32_t *angles)
 {
     const int32_t x = attitude[0], y = attitude[1], z = attitude[2], w = attitude[3];
     int32_t down[3], up[3], sum, difference, rise, fall;
@@ -63,6 +78,11 @@ void smpc_to_angles(const int32_t *attitude, int32_t *angles)
     fall = smpc_length(down);
     set(angles, smpc_wrap((int64_t)sum - difference),
         2 * smpc_arctangent(rise, fall) - SMPC_RIGHT_ANGLE, smpc_wrap((int64_t)sum + difference));
+    if (fall < AT_POLE) {
+        share_turn(zone, smpc_wrap(2 * (int64_t)difference), 1, angles);
+    } else if (rise < AT_POLE) {
+        share_turn(zone, smpc_wrap(2 * (int64_t)sum), -1, angles);
+    }
 }
 
 static void from_angles(const int32_t *angles, int32_t *attitude)
@@ -101,7 +121,7 @@ uint32_t smpc_confine_target(const smpc_zone *zone, smpc_motion *target, int32_t
     int32_t asked[3];
     uint32_t held;
 
-    smpc_to_angles(target->attitude, asked);
+    smpc_to_angles(zone, target->attitude, asked);
     smpc_copy(asked, angles);
     held = smpc_confine(zone, angles);
     if (held != 0) {
@@ -124,7 +144,7 @@ void smpc_route(const smpc_zone *zone, const int32_t *from, const int32_t *targe
     int i;
 
     /* An angle may have nearly a whole turn to go, so the sum is taken at a quarter of its size. */
-    smpc_to_angles(from, angles);
+    smpc_to_angles(zone, from, angles);
     for (i = 0; i < 3; ++i) {
         const int64_t change = (int64_t)target_angles[i] - angles[i];
 
@@ -136,11 +156,23 @@ void smpc_route(const smpc_zone *zone, const int32_t *from, const int32_t *targe
     smpc_times(turn, 4 * smpc_min(length, SMPC_ONE / 4), turn);
 }
 
-static void add_wall(const gimbals *here, int angle, int32_t sign, int64_t gap, smpc_walls *walls)
+/* `change` is how far the angle may go. A wall of roll or yaw is half a plane, whose edge runs
+ * through the poles: the gap to it is cos(pitch) sin(change), and a change of pitch closes it too. */
+static void add_wall(const gimbals *here, int angle, int32_t sign, int64_t change, smpc_walls *walls)
 {
-    walls->gap[walls->count] = smpc_multiply(smpc_saturate(gap, SMPC_ONE), here->lever[angle]);
-    smpc_times(here->normal[angle], sign, walls->normal[walls->count]);
-    walls->count += 1;
+    int32_t *const normal = walls->normal[walls->count], gap = smpc_saturate(change, SMPC_ONE);
+
+    smpc_times(here->normal[angle], sign, normal);
+    if (angle != 1 && gap > 0) {
+        const int32_t within = smpc_min(gap, SMPC_RIGHT_ANGLE), sine = smpc_sine(within);
+        int32_t pitching[3];
+
+        smpc_times(normal, smpc_cosine(within), normal);
+        smpc_times(here->normal[1], smpc_multiply(sine, -here->axis[2][0]), pitching);
+        smpc_sum(normal, pitching, normal);
+        gap = smpc_multiply(sine, SMPC_INVERSE_PI);
+    }
+    walls->gap[walls->count++] = smpc_multiply(gap, here->lever[angle]);
 }
 
 void smpc_zone_walls(const smpc_zone *zone, const int32_t *attitude, smpc_walls *walls)
@@ -149,7 +181,7 @@ void smpc_zone_walls(const smpc_zone *zone, const int32_t *attitude, smpc_walls 
     gimbals here;
     int i;
 
-    smpc_to_angles(attitude, angles);
+    smpc_to_angles(zone, attitude, angles);
     find_gimbals(angles, &here);
     walls->count = 0;
     for (i = 0; i < 3; ++i) {

@@ -2,22 +2,16 @@
 
 #include "board.h"
 #include "frame.h"
-#include "smpc_governor.h"
-
-typedef struct {
-    smpc_plan plan;
-    smpc_state controller;
-} memory;
+#include "smpc_loop.h"
 
 #define WORDS(type) ((uint32_t)(sizeof(type) / 4))
 #define HEADER 2u
-#define RESTORE_WORDS (HEADER + 1 + WORDS(memory))
+#define RESTORE_WORDS (HEADER + 1 + WORDS(smpc_memory))
 #define STEP_WORDS (HEADER + WORDS(smpc_input))
 #define RESULT_WORDS (HEADER + WORDS(smpc_output) + 2)
 #define CAPACITY ((RESTORE_WORDS > STEP_WORDS ? RESTORE_WORDS : STEP_WORDS) + 1)
 
-extern const smpc_design smpc_exported_design;
-extern const smpc_governor smpc_exported_governor;
+extern const smpc_loop smpc_exported_loop;
 
 /* The core's structs hold nothing but 32-bit words. */
 static union {
@@ -39,8 +33,8 @@ static union {
 } result;
 
 static union {
-    uint32_t words[WORDS(memory)];
-    memory core;
+    uint32_t words[WORDS(smpc_memory)];
+    smpc_memory core;
 } state;
 
 static frame_reader reader = {request.words, CAPACITY, 0, 0, 0, 0, 0};
@@ -54,16 +48,16 @@ static void answer(uint32_t kind)
     words[0] = LINK_VERSION | kind << 16;
     words[1] = request.words[1];
     words[2] = SMPC_TABLES_CHECKSUM;
-    words[3] = SMPC_GOVERNOR_CHECKSUM;
+    words[3] = SMPC_LOOP_CHECKSUM;
     frame_write(words, kind == LINK_IDENTITY ? HEADER + 2 : HEADER);
 }
 
-static void restore(void)
+static void restore(uint32_t count)
 {
     uint32_t i;
 
-    for (i = 0; i < WORDS(memory); ++i) {
-        state.words[i] = request.words[HEADER + 1 + i];
+    for (i = 0; i < WORDS(smpc_memory); ++i) {
+        state.words[i] = i < count ? request.words[HEADER + 1 + i] : 0;
     }
     last_sequence = request.words[1];
     progress = RESTORED;
@@ -78,10 +72,9 @@ static void step(int is_whole_loop)
         const uint32_t start = board_ticks();
 
         if (is_whole_loop) {
-            smpc_fly(&smpc_exported_design, &smpc_exported_governor, &state.core.controller,
-                     &state.core.plan, &request.step.input, &result.fields.output);
+            smpc_fly(&smpc_exported_loop, &state.core, &request.step.input, &result.fields.output);
         } else {
-            smpc_step(&smpc_exported_design, &state.core.controller, &request.step.input,
+            smpc_step(smpc_exported_loop.controller, &state.core.controller, &request.step.input,
                       &result.fields.output);
         }
         result.fields.ticks = board_ticks() - start;
@@ -110,9 +103,9 @@ void link_receive(uint8_t byte)
         step(0);
     } else if (heading == (LINK_VERSION | LINK_FLY << 16) && count == STEP_WORDS) {
         step(1);
-    } else if (heading == (LINK_VERSION | LINK_RESTORE << 16) && count == RESTORE_WORDS &&
-               request.words[HEADER] == SMPC_TABLES_CHECKSUM) {
-        restore();
+    } else if (heading == (LINK_VERSION | LINK_RESTORE << 16) && count > HEADER &&
+               count <= RESTORE_WORDS && request.words[HEADER] == SMPC_TABLES_CHECKSUM) {
+        restore(count - HEADER - 1);
     } else {
         answer(LINK_IDENTITY);
     }

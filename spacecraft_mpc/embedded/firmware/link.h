@@ -3,9 +3,9 @@
  * A frame's first word is version | kind << 16, and its second a sequence number, which the
  * answer repeats. The rest is:
  *
- *     HELLO    nothing                    IDENTITY     checksums: controller, governor
+ *     HELLO    nothing                    IDENTITY     checksums: controller, the rest
  *     RESTORE  the controller's checksum, RESTORED     nothing
- *              an smpc_plan, an smpc_state
+ *              an smpc_memory, whose trailing zeros may be left out
  *     STEP     an smpc_input              RESULT       an smpc_output, ticks, frames refused
  *     FLY      the same, for the whole loop
  *                                         OUT_OF_STEP  nothing

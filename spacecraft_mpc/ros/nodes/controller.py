@@ -27,10 +27,12 @@ from ..diagnostics import Diagnostics, Health
 from ..encoding import encode_joints, encode_report
 from ..feed import Feed, measured_state
 from ..parameters import declare_option, declare_scenario, on_scenario_change
-from ..process import HISTORY, advertise, run_node
+from ..process import KEPT, advertise, run_node
 
 _INPUTS = (topics.REFERENCE, topics.WHEEL_SPEEDS, topics.ATTITUDE)
-_ERRORS = Status.WHEEL_FAILED | Status.UNDERACTUATED | Status.INVALID_INPUT
+_ERRORS = Status.WHEEL_FAILED | Status.UNDERACTUATED | Status.DRIVES_IN_DOUBT | Status.INVALID_INPUT
+_AGE_SMOOTHING = 0.1
+_TOLERATED_AGE = 0.75  # periods beyond the declared delay
 
 
 class ControllerNode(LifecycleNode):
@@ -43,7 +45,7 @@ class ControllerNode(LifecycleNode):
         self._initial = self._scenario = declare_scenario(self, live=True)
         self._changes: dict[str, Any] = {}
         self._controller = Controller(self.create_arithmetic(self._scenario))
-        self._tables_publisher = advertise(self, topics.TABLES, HISTORY)
+        self._tables_publisher = advertise(self, topics.TABLES, KEPT)
         self._publish_tables()
         self._active = False
         self._report = ControllerReport()
@@ -51,11 +53,13 @@ class ControllerNode(LifecycleNode):
         self._torque_message: Any = None
         self._answered_at = 0.0
         self._synchronous = False  # whether both sensors have been sharing their stamps
+        self._held_speeds: Array | None = None  # as last commanded, for drives that take speeds
+        self._age: float | None = None  # of the attitude in periods, smoothed; in real time only
         self._flags = 0
         self._fault = ""
 
         self._torque_publisher = advertise(self, topics.WHEEL_TORQUES)
-        self._report_publisher = advertise(self, topics.CONTROLLER_STATUS)
+        self._report_publisher = advertise(self, topics.CONTROLLER_STATUS, KEPT)
         self._feed = Feed(self, self._scenario, _INPUTS, self._on_input)
         self._pacer = Pacer(self._feed.period)
         self.diagnostics = Diagnostics(self, self._feed, self.describe)
@@ -158,19 +162,23 @@ class ControllerNode(LifecycleNode):
             return
         stamps = {topic: sample.stamp for topic, sample in feed.latest.items()}
         self._synchronous = stamps[topics.ATTITUDE] == stamps[topics.WHEEL_SPEEDS]
-        self._control(stamps, feed.values(), resumed=False)
+        age = (now - stamps[topics.ATTITUDE]) / feed.period
+        self._age = age if self._age is None else self._age + _AGE_SMOOTHING * (age - self._age)
+        self._control(stamps, feed.values(), False, feed.latest[topics.ATTITUDE].lead)
 
     def _start_over(self) -> None:
         self._report = replace(self._report, controlling=False, failed_wheels=0)
         self._pacer.reset()
 
-    def _control(self, stamps: dict[str, int], values: dict[str, Any], resumed: bool) -> None:
+    def _control(
+        self, stamps: dict[str, int], values: dict[str, Any], resumed: bool, lead: int = 0
+    ) -> None:
         stamp, before = stamps[topics.ATTITUDE], self._report
         resumed = resumed or not before.controlling
         if resumed:
             self._controller.resume(before.failed_wheels)
         reference = values[topics.REFERENCE].sample(
-            stamp - stamps[topics.REFERENCE],
+            stamp + lead - stamps[topics.REFERENCE],
             self._scenario.period,
             self._scenario["controller.horizon"],
         )
@@ -193,16 +201,28 @@ class ControllerNode(LifecycleNode):
             failed_wheels=int(command.failed_wheels[0]),
             iterations=int(command.iterations[0]),
             residual=float(command.residual[0]),
+            torque=command.torque[:, 0].tolist(),
+            latency=float(command.latency[0]),
+            lead=lead,
             tables=self._tables_name,
         )
+        self._held_speeds = command.wheel_speeds
         self._send(stamp, command.torque, report)
 
     def _idle(self, stamp: int) -> None:
+        """No torque. Drives that take speeds are told their last ones, or else their own."""
+        if self._scenario.takes_speeds and self._held_speeds is None:
+            if not (measured := self._feed.latest.get(topics.WHEEL_SPEEDS)):
+                return
+            limit = self._scenario.spacecraft.max_speed[:, None]
+            self._held_speeds = np.clip(measured.value, -limit, limit)
         report = ControllerReport(failed_wheels=self._report.failed_wheels)
         self._send(stamp, np.zeros(self._scenario.wheel_count), report)
 
     def _send(self, stamp: int, torque: Array, report: ControllerReport) -> None:
-        self._torque_message = encode_joints(stamp, self._scenario.wheel_names, effort=torque)
+        speeds = {} if self._held_speeds is None else {"velocity": self._held_speeds}
+        names = self._scenario.wheel_names
+        self._torque_message = encode_joints(stamp, names, effort=torque, **speeds)
         self._torque_publisher.publish(self._torque_message)  # first, for latency
         self._report = replace(report, sequence=self._report.sequence + 1, changes=self._changes)
         self._report_publisher.publish(encode_report(stamp, "controller", self._report))
@@ -228,6 +248,14 @@ class ControllerNode(LifecycleNode):
             "residual": report.residual,
             "failed wheels": wheel_numbers(report.failed_wheels) or "none",
         }
+        declared = self._scenario["sensors.delay"]
+        health.values["latency found, periods"] = f"{report.latency:.2f}"
+        if self._age is not None:
+            health.values["input age, periods"] = f"{self._age:.2f}, with {declared} declared"
+            if self._age > declared + _TOLERATED_AGE:
+                health.warnings.append(
+                    f"inputs are older than sensors.delay: set it to {self._age:.0f}"
+                )
         misses = self._pacer.deadline_misses
         self.diagnostics.note_count(health, "deadline misses", misses, "deadline missed")
         return self._scenario.spacecraft

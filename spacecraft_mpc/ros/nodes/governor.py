@@ -2,9 +2,9 @@
 
 import sys
 import time
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
 from rclpy.node import Node
 
 from ...core.status import GovernorStatus, flag_words
@@ -26,7 +26,7 @@ from ..display import Display
 from ..encoding import ReferenceEncoder, encode_report
 from ..feed import Feed, measured_state
 from ..parameters import declare_scenario, on_scenario_change
-from ..process import LATCHED, RELIABLE, advertise, run_node, steady_timer, subscribe
+from ..process import KEPT, LATCHED, RELIABLE, advertise, run_node, steady_timer, subscribe
 
 _DISPLAY_PERIOD = 0.1  # s
 _REPORT_PATIENCE = 1.0  # s that lockstep waits for the controller's word on the last step
@@ -42,6 +42,7 @@ class GovernorNode(Node):
         self._status = GovernorReport()
         self._unbroken_steps: int | None = 0
         self._report: ControllerReport | None = None
+        self._earlier_report = ControllerReport(controlling=True)
         self._report_stamp = self._stamp = self._shown_stamp = -1
         self._origin: int | None = None  # the time of the scenario's zero, in real time
         self._stepped_at = 0.0
@@ -52,8 +53,9 @@ class GovernorNode(Node):
         self._encoder = ReferenceEncoder(self._scenario.period)
         self._reference_publisher = advertise(self, topics.REFERENCE)
         self._report_publisher = advertise(self, topics.GOVERNOR_STATUS)
+        self._report_topic = self.resolve_topic_name(topics.CONTROLLER_STATUS)
         self._display = Display(self, self._scenario.spacecraft)
-        subscribe(self, topics.CONTROLLER_STATUS, self._on_report, RELIABLE)
+        subscribe(self, topics.CONTROLLER_STATUS, self._on_report, KEPT)  # so that none is missed
         for qos in (RELIABLE, LATCHED):  # a latched target outlives a restart
             subscribe(self, topics.TARGET, self._on_target, qos)
             subscribe(self, topics.TARGET_TRAJECTORY, self._on_path, qos)
@@ -78,14 +80,18 @@ class GovernorNode(Node):
                 self._start_over()
             elif step.turn is Turn.AFTER_GAP:
                 self._resume()
+            elif step.turn is Turn.NEXT and self._report_stamp != self._stamp:
+                self._unbroken_steps = None
             if step.turn is not Turn.REPEAT:
                 self._step(step.stamp, step.stamp, measured_state(step.values))
             self._publish()
 
     def _awaits_report(self) -> bool:
-        """A failure must reach the plan on the same step as it does in `simulate`."""
+        """The last torque and verdict must reach the plan on the same step as in `simulate`."""
         overdue = time.monotonic() - self._stepped_at > _REPORT_PATIENCE
-        return self._report is not None and self._report_stamp != self._stamp and not overdue
+        if self._report_stamp == self._stamp or overdue:
+            return False
+        return bool(self._report or self.count_publishers(self._report_topic))
 
     def _advance_in_real_time(self) -> None:
         """Step on a fixed grid of times, as the plan moves one period a step."""
@@ -96,8 +102,9 @@ class GovernorNode(Node):
         if feed.unheard() or feed.stale(now):
             return
         sample = feed.latest[topics.ATTITUDE]
+        present = sample.stamp + sample.lead  # the predictor takes it the rest of the way
         if self._origin is None:
-            self._origin, self._stamp = sample.stamp, sample.stamp - feed.period
+            self._origin, self._stamp = present, present - feed.period
         # Half a period late, so as not to compete with the controller's answer to that sample.
         due = (now - feed.period // 2 - self._stamp) // feed.period
         if due > _MAX_CATCH_UP:
@@ -108,9 +115,7 @@ class GovernorNode(Node):
         measured = measured_state(feed.values())
         for _ in range(due):
             stamp = self._stamp + feed.period
-            turn = attitude.from_rotation_vector(
-                measured.rate * (stamp - sample.stamp) / NANOSECONDS
-            )
+            turn = attitude.from_rotation_vector(measured.rate * (stamp - present) / NANOSECONDS)
             then = attitude.multiply(measured.attitude, turn)
             self._step(
                 stamp, stamp - self._origin, State(then, measured.rate, measured.wheel_speeds)
@@ -129,16 +134,20 @@ class GovernorNode(Node):
         report = self._report or ControllerReport(controlling=True)
         if not report.controlling:
             self._resume()  # else the plan would run on, and the integral wind up
-        failed_wheels = report.failed_wheels % (1 << self._scenario.wheel_count)
+        # In real time, the controller may have taken this step already.
+        has_answered = self._report_stamp + report.lead > stamp - self._feed.period // 2
+        if self._report and self._feed.real_time and has_answered:
+            report = replace(report, torque=self._earlier_report.torque)
         target = self._live.at(stamp) or self._planned.at(elapsed / NANOSECONDS)
-        reference = self._governor.step(state, target, np.array([failed_wheels]))
+        reference = self._governor.step(
+            state, target, report.as_command(self._scenario.wheel_count)
+        )
         self._reference = self._encoder.encode(stamp, reference)
         self._status = GovernorReport(
             int(self._governor.status[0]),
             target.attitude[:, 0].tolist(),
             target.rate[:, 0].tolist(),
             target.acceleration[:, 0].tolist(),
-            failed_wheels,
             -1 if self._unbroken_steps is None else self._unbroken_steps,
         )
         if self._unbroken_steps is not None:
@@ -173,6 +182,7 @@ class GovernorNode(Node):
         except ValueError as error:
             self._feed.reject(topics.CONTROLLER_STATUS, error)
             return
+        self._earlier_report = self._report or self._earlier_report
         self._report, self._report_stamp = report, nanoseconds(message.header.stamp)
         self._advance()
 

@@ -15,7 +15,7 @@ from ...messages import topics
 from ...model.signals import NANOSECONDS
 from ..encoding import time_message
 from ..parameters import declare_option, declare_scenario
-from ..process import ANY_PUBLISHER, HISTORY, RELIABLE, advertise, run_node, steady_timer, subscribe
+from ..process import ANY_PUBLISHER, KEPT, RELIABLE, advertise, run_node, steady_timer, subscribe
 
 _ACKNOWLEDGE_PERIOD = 0.05  # s
 _FLUSH_PERIOD = 0.4
@@ -24,8 +24,10 @@ _DRAIN_LIMIT = 2.0
 _TOPICS = (
     *topics.EVERY_STEP,
     *(topics.TARGET, topics.TARGET_TRAJECTORY, topics.TABLES),
+    *(topics.GYRO, topics.STAR_TRACKER),
     *(topics.POSE, topics.MARKERS, topics.DIAGNOSTICS),
 )
+_SENSORS = (topics.ATTITUDE, topics.WHEEL_SPEEDS, topics.GYRO, topics.STAR_TRACKER)
 
 
 class RecorderNode(Node):
@@ -39,17 +41,20 @@ class RecorderNode(Node):
         if not path:
             raise InputError("bag: the parameter must name a folder")
         self._lockstep = scenario["simulation.clock"] == "lockstep"
-        self._stamps = dict.fromkeys(topics.EVERY_STEP, -1)
+        self._stamps = dict.fromkeys(
+            topics.EVERY_STEP + (topics.GYRO,) * scenario.has_estimator, -1
+        )
+        self._sample_stamp = -1
         self._heard_at = 0.0
-        self._awaits_tables = self._lockstep and scenario["controller.arithmetic"] == "fixed"
+        self._unheard = {topics.TABLES, topics.STAR_TRACKER} if self._lockstep else set()
         recorded = [topic for topic in _TOPICS if self._lockstep or topic != topics.CLOCK]
         names = {topic: self.resolve_topic_name(topic) for topic in (*recorded, topics.SCENARIO)}
-        self._tables_topic = names[topics.TABLES]
+        self._names = names
         self._bag = BagWriter(Path(path), names, scenario, name, self._now())
 
         for topic in recorded:
-            sensor = topic in (topics.ATTITUDE, topics.WHEEL_SPEEDS) and not self._lockstep
-            qos = ANY_PUBLISHER if sensor else HISTORY if topic == topics.TABLES else RELIABLE
+            sensor = topic in _SENSORS and not self._lockstep
+            qos = ANY_PUBLISHER if sensor else KEPT if topic == topics.TABLES else RELIABLE
             subscribe(self, topic, partial(self._record, topic), qos, raw=True)
         self._acknowledgements = advertise(self, topics.RECORDED)
         steady_timer(self, _ACKNOWLEDGE_PERIOD, self._acknowledge)
@@ -70,7 +75,12 @@ class RecorderNode(Node):
 
     def _record(self, topic: str, data: bytes) -> None:
         log_time = self._now()
-        self._awaits_tables &= topic != topics.TABLES
+        self._unheard.discard(topic)
+        if topic == topics.STAR_TRACKER and self._lockstep:
+            log_time, last = _leading_stamp(data), self._sample_stamp
+            self._sample_stamp = log_time
+            if log_time == last:
+                return
         if topic in self._stamps:
             self._heard_at = time.monotonic()
             if self._lockstep:
@@ -82,7 +92,7 @@ class RecorderNode(Node):
 
     def _acknowledge(self) -> None:
         stamp = min(self._stamps.values()) if self._lockstep else self._now()
-        is_early = self._awaits_tables and self.count_publishers(self._tables_topic)
+        is_early = any(self.count_publishers(self._names[topic]) for topic in self._unheard)
         if stamp >= 0 and not is_early:
             self._acknowledgements.publish(Header(stamp=time_message(stamp)))
 

@@ -4,19 +4,19 @@ import os
 import sys
 import time
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
-import numpy as np
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 
 from ...errors import FlightError
 from ...messages import topics
 from ...messages.decoding import decode_joints, nanoseconds
-from ...model.signals import NANOSECONDS, stamp_of
+from ...model.signals import NANOSECONDS, is_sample_due, stamp_of
 from ...model.vectors import Array
 from ...plant import Plant
-from ..encoding import encode_attitude, encode_joints, time_message
+from ..encoding import encode_attitude, encode_gyro, encode_joints, encode_sample, time_message
 from ..parameters import declare_option, declare_scenario
 from ..process import (
     ANY_PUBLISHER,
@@ -46,7 +46,10 @@ class SimulatorNode(Node):
         self.sent: dict[str, Any] = {}  # the present step's messages
         self._plant = Plant([self.scenario])
         lockstep = self.scenario["simulation.clock"] == "lockstep"
-        names = [topics.ATTITUDE, topics.WHEEL_SPEEDS, topics.TRUE_ATTITUDE, topics.TRUE_WHEELS]
+        names = (
+            [topics.GYRO, topics.STAR_TRACKER] if self.scenario.has_estimator else [topics.ATTITUDE]
+        )
+        names += [topics.WHEEL_SPEEDS, topics.TRUE_ATTITUDE, topics.TRUE_WHEELS]
         self._outputs = {name: advertise(self, name) for name in names + [topics.CLOCK] * lockstep}
         self._driver = _Lockstep(self) if lockstep else _WallTime(self)
         subscribe(self, topics.WHEEL_TORQUES, self._on_torque, ANY_PUBLISHER)
@@ -76,7 +79,12 @@ class SimulatorNode(Node):
         if topics.CLOCK in self._outputs:
             self._send(topics.CLOCK, Clock(clock=time_message(stamp)))
         self._send(topics.WHEEL_SPEEDS, encode_joints(stamp, names, velocity=measured.wheel_speeds))
-        self._send(topics.ATTITUDE, encode_attitude(stamp, measured))
+        if topics.ATTITUDE in self._outputs:
+            self._send(topics.ATTITUDE, encode_attitude(stamp, measured))
+            return
+        if is_sample_due(self.step, self.scenario.period, self.scenario["sensors.attitude_period"]):
+            self._send(topics.STAR_TRACKER, encode_sample(stamp, measured.attitude))
+        self._send(topics.GYRO, encode_gyro(stamp, measured))
 
     def fly(self, stamp: int, command: Array) -> None:
         """Apply the present step's command."""
@@ -106,9 +114,10 @@ class SimulatorNode(Node):
 
     def _on_torque(self, message: Any) -> None:
         try:
-            torque = decode_joints(message, "effort", self.scenario.wheel_names)
+            field = "velocity" if self.scenario.takes_speeds else "effort"
+            torque = decode_joints(message, field, self.scenario.wheel_names)
         except ValueError as error:
-            self.get_logger().warning(f"ignored a torque: {error}", throttle_duration_sec=5.0)
+            self.get_logger().warning(f"ignored a command: {error}", throttle_duration_sec=5.0)
             return
         self._driver.on_torque(nanoseconds(message.header.stamp), torque)
 
@@ -124,8 +133,9 @@ class _Lockstep:
         self._node = node
         self._flown = False
         self._since = time.monotonic()
-        self._governor_heard_at = 0.0
-        self._listener: Any = None
+        self._peers = {"estimator": topics.ATTITUDE} if node.scenario.has_estimator else {}
+        self._peers |= {"governor": topics.REFERENCE}
+        self._heard_at: dict[str, float] = {}
         steady_timer(node, _REPEAT_PERIOD, self._prod)
 
     def on_torque(self, stamp: int, torque: Array) -> None:
@@ -155,8 +165,10 @@ class _Lockstep:
                 f"the {self._silent_peer(timeout)} has not answered for {timeout:g} s, "
                 f"at t = {node.stamp / NANOSECONDS:g} s"
             )
-        if waited > 0.5 * timeout and self._listener is None:
-            self._listener = subscribe(node, topics.REFERENCE, self._hear, ANY_PUBLISHER, raw=True)
+        if waited > 0.5 * timeout and not self._heard_at:
+            self._heard_at = dict.fromkeys(self._peers, 0.0)
+            for peer, topic in self._peers.items():
+                subscribe(node, topic, partial(self._hear, peer), ANY_PUBLISHER, raw=True)
         if not node.sent and node.has_publisher(topics.WHEEL_TORQUES):
             node.measure(node.stamp)
         elif waited > _REPEAT_PERIOD:
@@ -164,24 +176,27 @@ class _Lockstep:
             if self._flown:
                 node.tell_truth()
 
-    def _hear(self, _: bytes) -> None:
-        self._governor_heard_at = time.monotonic()
+    def _hear(self, peer: str, _: bytes) -> None:
+        self._heard_at[peer] = time.monotonic()
 
     def _silent_peer(self, timeout: float) -> str:
         if self._flown:
             return "recorder"
-        governor_alive = time.monotonic() - self._governor_heard_at < 0.5 * timeout
-        return "controller" if governor_alive or not self._node.sent else "governor"
+        lately = time.monotonic() - 0.5 * timeout
+        silent = [peer for peer, at in self._heard_at.items() if at < lately and self._node.sent]
+        return silent[0] if silent else "controller"
 
 
 class _WallTime:
-    """Steps once a period, on the latest command that is still fresh."""
+    """Steps once a period, on the latest command. An old torque lapses, but a speed holds."""
 
     def __init__(self, node: SimulatorNode) -> None:
         self._node = node
         self._start: int | None = None
         self._command_stamp = 0
-        self._command: Array = np.zeros((node.scenario.wheel_count, 1))
+        self._command: Array = (
+            node.scenario.array("initial.wheel_speeds")[:, None] * node.scenario.takes_speeds
+        )
         self._created_at = self._alone_at = time.monotonic()
         self._timer = steady_timer(node, _REPEAT_PERIOD, self._await_peers)
 
@@ -222,7 +237,7 @@ class _WallTime:
         # A late timer leaves several steps to take. One that is a hair early still takes one.
         while self._now() - start - node.stamp > 0.9 * node.scenario.period * NANOSECONDS:
             stamp = start + node.stamp
-            fresh = stamp - self._command_stamp < self._lifetime
+            fresh = stamp - self._command_stamp < self._lifetime or node.scenario.takes_speeds
             node.fly(stamp, self._command * fresh)
             node.tell_truth()
             node.next_step()

@@ -1,0 +1,52 @@
+/* Measures how much later than declared the body answers a step in torque.
+ *
+ * The rate's second difference should show the whole step at once. If much of it is missing, the
+ * rest is on its way, and the predictor looks up to a period further ahead.
+ */
+#include "smpc_flight.h"
+#include "smpc_vector.h"
+
+#define LARGE_STEP (SMPC_ONE / 4)
+#define SMALL_STEP (SMPC_ONE / 8)
+#define PROMPT_SHARE (7 * (SMPC_ONE / 10)) /* a wrong inertia shows more of the step than this */
+#define DELAYED_SHARE (SMPC_ONE / 6)       /* and a lag, of up to a period, more than this */
+
+static void measure(const smpc_predictor *predictor, smpc_history *history, const int32_t *steps,
+                    const int32_t *gain)
+{
+    int32_t expected[3], part[3], size, shown, i;
+
+    smpc_clear(expected);
+    for (i = 0; i < predictor->wheel_count; ++i) {
+        smpc_times(predictor->drive[i].turning, steps[i], part);
+        smpc_sum(expected, part, expected);
+    }
+    size = smpc_direction(expected, expected);
+    if (size < predictor->least_step) {
+        return;
+    }
+    (void)smpc_admit(part, history->gain, 3);
+    smpc_subtract(gain, part, part);
+    shown = smpc_scale(smpc_dot3(expected, part), &predictor->rate_to_acceleration);
+    shown = smpc_ratio(shown, size);
+    history->latency = shown > PROMPT_SHARE ? 0 : smpc_ratio(SMPC_ONE - shown, SMPC_LAG_SHARE);
+    history->is_gradual = shown > DELAYED_SHARE;
+}
+
+void smpc_time_response(const smpc_predictor *predictor, smpc_history *history, const int32_t *steps,
+                        const int32_t *gain)
+{
+    int32_t largest = 0, i;
+
+    for (i = 0; i < predictor->wheel_count; ++i) {
+        largest = smpc_max(largest, smpc_abs(steps[i]));
+    }
+    /* A late body is still showing the step before, so that must have been smaller. */
+    if (largest >= LARGE_STEP && largest / 2 >= history->last_step) {
+        measure(predictor, history, steps, gain);
+    }
+    history->steady_periods =
+        largest < SMALL_STEP ? smpc_clamp(history->steady_periods, 0, SMPC_ONE) + 1 : 0;
+    history->last_step = largest;
+    smpc_copy(gain, history->gain);
+}
