@@ -8,7 +8,7 @@ import tarfile
 import pytest
 
 from spacecraft_mpc import __version__, load_scenario, measure, simulate
-from spacecraft_mpc.design.released import released_tables
+from spacecraft_mpc.design.released import released_design
 from spacecraft_mpc.embedded.boards import BOARDS
 from spacecraft_mpc.embedded.emulator import boot
 from support.tools import DATA, call, command, needs_boards
@@ -49,7 +49,8 @@ def test_a_shipped_scenario_flies_as_well_as_it_did(name):
 
 @pytest.mark.parametrize("name", SHIPPED)
 def test_the_released_tables_can_still_be_made(name):
-    assert f"{released_tables(load_scenario(name)).checksum:08x}" == SHIPPED[name]["checksum"]
+    _, tables = released_design(load_scenario(name))
+    assert f"{tables.checksum:08x}" == SHIPPED[name]["checksum"]
 
 
 def test_a_divergence_names_both_versions(cli):

@@ -3,7 +3,6 @@
 #include "board.h"
 #include "smpc_loop.h"
 
-extern const smpc_design smpc_exported_design;
 extern const smpc_loop smpc_exported_loop;
 
 typedef struct {
@@ -52,8 +51,8 @@ static void start(candidate *self)
 #endif
         parts->input.reference_attitude[i] = base + ((int32_t)draw() >> (shift + 3));
     }
-    parts->memory.plan.failed_wheels = draw() % 3 ? 0 : 1u << draw() % SMPC_WHEELS;
-    parts->memory.controller.failed_wheels = parts->memory.plan.failed_wheels;
+    parts->memory.controller.failed_wheels = draw() % 3 ? 0 : 1u << draw() % SMPC_WHEELS;
+    parts->memory.plan.wheel_news = smpc_wheel_news(&parts->memory.controller);
 }
 
 static void mutate(candidate *self)
@@ -76,7 +75,7 @@ static uint32_t ticks_of(candidate trial, int is_whole_loop)
     if (is_whole_loop) {
         smpc_fly(&smpc_exported_loop, &parts->memory, &parts->input, &output);
     } else {
-        smpc_step(&smpc_exported_design, &parts->memory.controller, &parts->input, &output);
+        smpc_step(smpc_exported_loop.controller, &parts->memory.controller, &parts->input, &output);
     }
     return board_ticks() - before;
 }

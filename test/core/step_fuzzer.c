@@ -5,7 +5,6 @@
 
 #include "smpc_loop.h"
 
-extern const smpc_design smpc_exported_design;
 extern const smpc_loop smpc_exported_loop;
 
 static uint32_t draw(void)
@@ -43,7 +42,7 @@ static void make_nearly_unit(int32_t *quaternion)
 
 int main(void)
 {
-    const smpc_settings *const settings = smpc_exported_design.settings;
+    const smpc_settings *const settings = smpc_exported_loop.controller->settings;
     static smpc_memory memory;
     smpc_input input;
     smpc_output output = {0};
@@ -64,7 +63,7 @@ int main(void)
         make_nearly_unit(input.attitude);
         make_nearly_unit(input.reference_attitude);
         if (step % 3 == 0) {
-            smpc_step(&smpc_exported_design, &memory.controller, &input, &output);
+            smpc_step(smpc_exported_loop.controller, &memory.controller, &input, &output);
         } else {
             smpc_fly(&smpc_exported_loop, &memory, &input, &output);
         }

@@ -9,17 +9,17 @@ from spacecraft_mpc.core import layout, stored
 from spacecraft_mpc.flight.assembly import design_tables
 
 
-@pytest.mark.parametrize("name", ["wheel_failure", "all_constraints"])
+@pytest.mark.parametrize("name", ["wheel_failure", "all_constraints", "star_tracker", "turntable"])
 def test_tables_come_back_whole(name):
-    tables = design_tables(load_scenario(name, {"constraints.max_rpy": 1}))
+    tables = design_tables(load_scenario(name, {"constraints.max_rpy": 2}))
     again = stored.from_json(stored.to_json(tables))
-    assert (again.checksum, again.governor.checksum) == (tables.checksum, tables.governor.checksum)
+    assert (again.checksum, again.loop_checksum) == (tables.checksum, tables.loop_checksum)
     assert (again.scales, again.residual_unit) == (tables.scales, tables.residual_unit)
 
 
 def test_damaged_tables_are_refused_or_stay_within_their_arrays():
     text, rng, refused = (
-        stored.to_json(design_tables(load_scenario("cubesat_6u"))),
+        stored.to_json(design_tables(load_scenario("star_tracker"))),
         random.Random(0),
         0,
     )
@@ -37,6 +37,6 @@ def test_damaged_tables_are_refused_or_stay_within_their_arrays():
         except ValueError:
             refused += 1
             continue
-        output = tables.fly(np.zeros(1, layout.STATE), np.zeros(1, layout.PLAN), inputs)
+        output = tables.fly(np.zeros(1, layout.MEMORY), inputs)
         assert np.abs(output["torque"]).max() <= layout.ONE
     assert 500 < refused < 1400

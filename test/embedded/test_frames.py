@@ -34,7 +34,7 @@ def board(tmp_path_factory):
         return [decode_frame(encoded) for encoded in output.split(b"\0") if encoded]
 
     send.tables, send.checksum = tables, struct.pack("<I", tables.checksum)
-    send.memory = layout.PLAN.itemsize + tables.state_bytes
+    send.memory = tables.build.memory.itemsize
     send.restore = lambda sequence: Frame(
         Kind.RESTORE, sequence, send.checksum + bytes(send.memory)
     )
@@ -57,7 +57,7 @@ def test_a_step_is_taken_once_in_order_and_only_after_a_restore(board):
 def test_other_versions_and_other_tables_get_the_boards_identity(board):
     foreign = Frame(Kind.RESTORE, 2, bytes(4 + board.memory))
     answers = board(Frame(Kind.STEP, 1, INPUT, version=1), foreign, Frame(Kind.HELLO, 3))
-    identity = board.checksum + struct.pack("<I", board.tables.governor.checksum)
+    identity = board.checksum + struct.pack("<I", board.tables.loop_checksum)
     assert answers == [Frame(Kind.IDENTITY, sequence, identity) for sequence in (1, 2, 3)]
 
 

@@ -55,7 +55,7 @@ def test_any_array_finishes_without_its_busiest_wheel(wheels):
     busiest = np.abs(
         simulate(lasting(scenario, 0, 2)).torque[0] / scenario.spacecraft.max_torque
     ).argmax()
-    assert_survives_failure(scenario, int(busiest), time=2 * scenario.period)
+    assert_survives_failure(scenario, int(busiest), time=0.0)
 
 
 def test_a_failure_is_found_through_noise_and_its_torque_ramps_down():

@@ -46,13 +46,15 @@ static uint32_t push(const smpc_design *design, smpc_state *state, const smpc_ro
 {
     const int32_t *const torque = null_torque(&design->rig->monitor, state->failed_wheels);
     const int32_t count = design->settings->wheel_count;
+    /* A routine probe starts only with twice the room, lest it be cut short and leave wheels fuller. */
+    const int32_t halving = state->watch.suspected != 0 || state->watch.phase != WAIT ? 2 : 1;
     uint32_t tried = 0;
     int32_t i;
 
     for (i = 0; i < count; ++i) {
-        const int32_t half = sign * torque[i] / 2;
+        const int32_t needed = sign * torque[i] / halving; /* the room is in halves */
 
-        if (half != 0 && (half < room->down[i] || half > room->up[i])) {
+        if (needed != 0 && (needed < room->down[i] || needed > room->up[i])) {
             return 0;
         }
     }
