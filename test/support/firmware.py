@@ -95,7 +95,8 @@ def fly_export(scenario, folder, target_at=None, disturbance=0.0):
         target = target_at(step * period) if target_at else [scenario.attitudes("reference")[:, 0]]
         states.append(state)
         targets.append(target[0])
-        torque = library.fly(state[:4], state[4:7], state[7:], *target)
+        seen = states[max(step - scenario["sensors.delay"], 0)]
+        torque = library.fly(seen[:4], seen[4:7], seen[7:], *target)
         assert np.all(np.abs(torque) <= craft.max_torque)
         for h in [period / 2] * 2:
             first = slope(state, torque)

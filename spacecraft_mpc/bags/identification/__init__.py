@@ -1,0 +1,1 @@
+"""Fitting a spacecraft to a recorded flight. docs/identification.md gives the method."""
