@@ -5,6 +5,8 @@
 
 import os
 import shlex
+from collections import Counter
+from typing import Any
 
 import numpy as np
 
@@ -22,6 +24,7 @@ from .tables import markdown
 _RUNS = 10_000
 _HARSH = {"initial_attitude": np.pi, "inertia": 0.2, "momentum": 0.3, "rate": 0.2}
 _HARSH |= {"failure_probability": 0.25, "delay": 1}
+_VERDICTS = ("False", "Found", "Not found, and settled", "Not found, and not settled")
 _CAMPAIGNS = (
     ("cubesat_6u", "default", {}),
     ("large_slew", "default", {}),
@@ -51,8 +54,17 @@ def momentum_needed(scenario: Scenario) -> float:
     return float(1.0 / reach(faces, envelope.heights(needed[:, None]))[0])
 
 
+def verdict(row: dict[str, Any]) -> str:
+    wheel = parse_overrides(shlex.split(row["overrides"])[1::2]).get("faults.wheel_failure.wheel")
+    if row["failed_wheels"]:
+        return "Found" if row["failed_wheels"] == str(wheel) else "False"
+    if not wheel:
+        return ""
+    return "Not found, and settled" if row["passed"] else "Not found, and not settled"
+
+
 if __name__ == "__main__":
-    table = []
+    table, verdicts = [], []
     for name, label, changes in _CAMPAIGNS:
         scenario = load_scenario(name, changes)
         batches = fly_campaign(Plan(scenario, _RUNS), 0, os.cpu_count() or 1, None)
@@ -71,5 +83,7 @@ if __name__ == "__main__":
         interval = " to ".join(f"{end:.2%}" for end in rate.interval)
         figures = [f"{rate.passed:,}", interval, "{:g} / {:g}".format(*times)]
         table.append([f"`{name}`, {label}", *figures, len(needs) - len(unforced), len(unforced)])
+        counts = Counter(map(verdict, rows))
+        verdicts.append([table[-1][0], *(counts[kind] for kind in _VERDICTS)])
     header = ["Campaign", "Settled", "95% interval", "Median / slowest, s", "Forced", "Other"]
-    print(markdown(header, table))
+    print(markdown(header, table), markdown(["Verdicts", *_VERDICTS], verdicts), sep="\n\n")

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import spacecraft_mpc
-from spacecraft_mpc.core.status import GovernorStatus, Status
+from spacecraft_mpc.core.status import EstimatorStatus, GovernorStatus, Status
 from spacecraft_mpc.scenario import shipped_scenarios
 from spacecraft_mpc.scenario.reference import reference_page
 from support.tools import ROOT, call, needs
@@ -51,8 +51,10 @@ def test_the_parameter_page_is_current():
 
 
 def test_every_flag_and_shipped_scenario_is_documented():
-    for flag in (*Status, *GovernorStatus):
-        assert f"| `{flag.name.lower()}` | {flag.value:#x} |" in page("flight.md")
+    for flag in (*Status, *GovernorStatus, *EstimatorStatus):
+        assert f"| `{flag.name.lower()}` | {flag.value:#x} |" in page("flight.md") + page(
+            "estimator.md"
+        )
     assert all(f"`{name}`" in page("scenarios.md") for name in shipped_scenarios())
 
 

@@ -13,7 +13,7 @@ from ..tables import markdown
 from .flights import count_flight
 from .searching import search
 
-_TUMBLE = {"initial.rate": [0.3, -0.2, 0.3], "simulation.duration": 60}
+_TUMBLE = np.array([0.3, -0.2, 0.3])  # rad/s
 _DESIGNS = {
     "`cubesat_3u`": ("cubesat_3u", {}),
     "`cubesat_6u`": ("cubesat_6u", {}),
@@ -22,6 +22,8 @@ _DESIGNS = {
         "cubesat_6u",
         {"constraints.max_rate": 0.1, "wheels.max_torque_rate": 2e-3},
     ),
+    "`star_tracker`": ("star_tracker", {}),
+    "`turntable`": ("turntable", {}),
     "`rest_to_rest` (paper)": ("rest_to_rest", {}),
 }
 
@@ -30,7 +32,8 @@ def row(scenario: Scenario, folder: Path) -> list[str]:
     bound, found, _ = search(scenario, folder, climbs=40, moves=3000)
     size = footprint(folder, BOARDS["cortex-m3"])
     slew = {"simulation.duration": measure(scenario, simulate(scenario)).settling_time}
-    calm, tumble = (count_flight(scenario.replace(changes), folder) for changes in (slew, _TUMBLE))
+    spin = {"initial.rate": scenario.spacecraft.freedom @ _TUMBLE, "simulation.duration": 60}
+    calm, tumble = (count_flight(scenario.replace(changes), folder) for changes in (slew, spin))
     counts = (np.median(calm), calm.max(), tumble.max(), found, bound.whole_loop)
     memory = f"{(size.code + size.tables) / 1e3:.1f} / {(size.state + size.stack) / 1e3:.1f}"
     return [*(f"{count / 1e3:.1f}" for count in counts), memory]

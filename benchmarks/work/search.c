@@ -30,7 +30,9 @@ static int32_t any_value(uint32_t least_shift)
 {
     const int32_t value = (int32_t)draw() >> (least_shift + draw() % 8);
 
-    return draw() % 4 ? value : (draw() % 2 ? SMPC_ONE : -SMPC_ONE) / (1 + (int32_t)(draw() % 2)) + (value >> 6);
+    return draw() % 4
+               ? value
+               : (draw() % 2 ? SMPC_ONE : -SMPC_ONE) / (1 + (int32_t)(draw() % 2)) + (value >> 6);
 }
 
 static void start(candidate *self)

@@ -34,6 +34,8 @@ def _check(flight: BagFlight, steps: list[Step], designs: Designs, where: str) -
     arithmetic = designs.arithmetic(steps[0].report)
     tables, raw = arithmetic.tables, steps
     is_whole = designs.is_as_flown and is_one_loop(flight, steps)
+    if tables and not tables.scales.takes_angles and not tables.governor.predicts:
+        is_whole = False  # firmware of the first release, beside a governor that predicts
     if tables and tables.estimator.is_used:
         raw, is_same = with_raw_sensors(flight, steps, tables.estimator)
         is_whole &= is_same

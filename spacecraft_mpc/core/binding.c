@@ -153,7 +153,8 @@ static PyObject *fly(PyObject *Py_UNUSED(module), PyObject *arguments)
 
 static PyMethodDef methods[] = {
     {"step", step, METH_VARARGS, "step(*design, states, inputs, outputs)"},
-    {"govern", govern, METH_VARARGS, "govern(governor, plans, inputs, news, latencies, references)"},
+    {"govern", govern, METH_VARARGS,
+     "govern(governor, plans, inputs, news, latencies, references)"},
     {"predict", predict, METH_VARARGS, "predict(predictor, histories, torques, news, inputs)"},
     {"estimate", estimate, METH_VARARGS, "estimate(estimator, estimates, inputs, statuses)"},
     {"fly", fly, METH_VARARGS, "fly(*design, governor, estimator, memories, inputs, outputs)"},

@@ -45,6 +45,10 @@ class Lockstep:
             self._complete(stamp, self._partial.pop(stamp))
         elif len(self._partial) > _MAX_WAITING:
             del self._partial[next(iter(self._partial))]
+        # The second old step need not be whole: its reference waits for the answer to the first.
+        first, last = self._straggler, self._last or 0
+        if first and any(first.stamp < waiting < last for waiting in self._partial):
+            self._queue(first)
 
     def _complete(self, stamp: int, values: dict[str, Any]) -> None:
         if self._last is not None and stamp < self._last:

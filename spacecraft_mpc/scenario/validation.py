@@ -163,6 +163,6 @@ def _flight_length(scenario: Values) -> Problems:
 
 
 _CHECKS = (
-    *(_wheels, _inertias, _attitudes, _constraints, _controller, _flight_length),
-    *(rigs.free_axis_problems, rigs.drive_problems, rigs.formulation_problems),
+    *(_wheels, _inertias, _attitudes, _constraints, rigs.formulation_problems, _controller),
+    *(_flight_length, rigs.free_axis_problems, rigs.drive_problems),
 )

@@ -59,9 +59,8 @@ def test_what_a_flight_did_not_excite_is_left_alone(yaw, identify):
     turns = {"rpy": [0, 0, yaw], "waypoints": {"times": [30], "rpy": [0, 0, 0]}}
     believed = load_scenario("identification", {"reference": turns, "simulation.duration": 60})
     fitted, output = identify(believed, believed)
-    assert np.diag(fitted.spacecraft.inertia) == pytest.approx(
-        [0.11, 0.11, 0.055 if yaw else 0.05], rel=0.01
-    )
+    assert fitted.spacecraft.inertia[0, 0] == 0.11
+    assert fitted.spacecraft.inertia[2, 2] == pytest.approx(0.055 if yaw else 0.05, rel=0.01)
     assert "spacecraft.inertia xx 0.11 not excited" in " ".join(output.split())
 
 

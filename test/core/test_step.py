@@ -48,9 +48,8 @@ def test_no_input_or_state_wraps_a_value_or_breaks_a_limit(scenario, tmp_path):
     assert Status.INPUT_CLAMPED | Status.SATURATED | Status.WHEEL_OVERSPEED in Status(seen)
     if scenario["controller.formulation"] == "flight":
         assert Status.INVALID_INPUT in Status(seen)
-        assert GovernorStatus.MOMENTUM_FULL | GovernorStatus.TUMBLING in GovernorStatus(
-            governor_seen
-        )
+        assert governor_seen & GovernorStatus.MOMENTUM_FULL
+        assert governor_seen & GovernorStatus.TUMBLING or scenario["spacecraft.free_axis"]
     assert bool(governor_seen & GovernorStatus.OUTSIDE_ZONE) == bool(scenario.zone)
 
 

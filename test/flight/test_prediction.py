@@ -23,7 +23,7 @@ def test_a_late_loop_slews_in_time_and_does_not_overshoot(kind, seed):
 @pytest.mark.parametrize("truth", [{"plant.delay": 1}, {"plant.wheel_time_constant": 0.2}, {}])
 def test_the_loop_measures_what_was_not_declared(truth):
     *_, last = Loop([load_scenario("cubesat_6u", truth)])
-    assert last.command.latency[0] == pytest.approx(bool(truth), abs=0.3)
+    assert last.command.latency[0] == pytest.approx(len(truth), abs=0.3)
 
 
 @pytest.mark.parametrize(

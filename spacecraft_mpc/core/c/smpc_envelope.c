@@ -87,15 +87,16 @@ static int32_t spend(const smpc_slew_settings *settings, const smpc_slew_wheel *
 
         most = smpc_multiply(most, smpc_torque_left(wheel->droop, fastest));
     }
-    return smpc_multiply(wheel->torque, smpc_min(smpc_convert(spent, &wheel->margin_to_torque), most));
+    return smpc_multiply(wheel->torque,
+                         smpc_min(smpc_convert(spent, &wheel->margin_to_torque), most));
 }
 
 int smpc_is_held_back(const smpc_means *means, int32_t pace)
 {
     const smpc_slew_settings *const settings = means->settings;
 
-    return smpc_convert(smpc_multiply(means->least_margin, pace), &settings->least_margin_to_torque) <
-           settings->share.torque;
+    return smpc_convert(smpc_multiply(means->least_margin, pace),
+                        &settings->least_margin_to_torque) < settings->share.torque;
 }
 
 void smpc_full_torque(const smpc_means *means, smpc_envelope *envelope)

@@ -102,7 +102,8 @@ static uint32_t correct(const smpc_estimator *estimator, smpc_estimate *estimate
     }
     /* More than noise means that the gyro has misled it, so it trusts its past the less. */
     if (smpc_is_longer(error, stage->gate)) {
-        estimate->samples = estimate->samples < 2 ? estimate->samples : 2 + (estimate->samples >> 3);
+        estimate->samples =
+            estimate->samples < 2 ? estimate->samples : 2 + (estimate->samples >> 3);
         stage = stage_of(estimator, estimate->samples);
         gain = SMPC_ONE;
     }
@@ -142,5 +143,6 @@ uint32_t smpc_estimate_motion(const smpc_estimator *estimator, smpc_estimate *es
         input->attitude[i] = estimate->attitude[i];
     }
     smpc_copy(estimate->rate, input->rate);
-    return status | (estimate->periods > COASTING_INTERVALS * estimator->interval ? SMPC_COASTING : 0);
+    return status |
+           (estimate->periods > COASTING_INTERVALS * estimator->interval ? SMPC_COASTING : 0);
 }

@@ -1,7 +1,8 @@
 /* Attitude and gyro bias, from a gyro and a slower sensor of attitude.
  *
  * It is a multiplicative Kalman filter whose noise is the same on every axis, so that its gains are
- * scalars. They are worked out offline, for each number of samples taken. docs/estimator.md has more.
+ * scalars. They are worked out offline, for each number of samples taken. docs/estimator.md has
+ * more.
  */
 #ifndef SMPC_ESTIMATOR_H
 #define SMPC_ESTIMATOR_H

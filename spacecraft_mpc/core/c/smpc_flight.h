@@ -38,8 +38,8 @@ uint32_t smpc_predict(const smpc_predictor *predictor, smpc_history *history,
                       const int32_t *last_torque, uint32_t wheel_news, smpc_input *input);
 
 /* Updates history->latency, from this period's steps in torque and its gain of rate. */
-void smpc_time_response(const smpc_predictor *predictor, smpc_history *history, const int32_t *steps,
-                        const int32_t *gain);
+void smpc_time_response(const smpc_predictor *predictor, smpc_history *history,
+                        const int32_t *steps, const int32_t *gain);
 
 /* A wheel's speed after it has spun up in space, and the body has gained a rate. */
 int32_t smpc_speed_after(const smpc_drive *drive, int32_t speed, int32_t spun,

@@ -62,11 +62,13 @@ static void lead_target(const smpc_slew_settings *settings, int32_t latency, smp
     }
     for (i = 0; i < 3; ++i) {
         const int32_t rate = target->rate[i], acceleration = target->acceleration[i];
-        const int32_t gain = smpc_multiply(smpc_scale(acceleration, &settings->period_gain), latency);
+        const int32_t gain =
+            smpc_multiply(smpc_scale(acceleration, &settings->period_gain), latency);
 
         turn[i] = smpc_multiply(smpc_scale(rate, &settings->period_turn), latency);
         turn[i] = smpc_add(turn[i], smpc_scale(rate, &settings->lag_turn));
-        target->rate[i] = smpc_add(smpc_add(rate, gain), smpc_scale(acceleration, &settings->lag_gain));
+        target->rate[i] =
+            smpc_add(smpc_add(rate, gain), smpc_scale(acceleration, &settings->lag_gain));
     }
     smpc_turn(target->attitude, turn, target->attitude);
 }
@@ -152,7 +154,8 @@ static int has_arrived(const smpc_slew_settings *settings, const smpc_motion *no
                        const smpc_motion *target, const int32_t *error)
 {
     return smpc_is_zero(target->rate) && smpc_is_zero(target->acceleration) &&
-           is_within(error, settings->arrival_angle) && is_within(now->rate, settings->arrival_rate);
+           is_within(error, settings->arrival_angle) &&
+           is_within(now->rate, settings->arrival_rate);
 }
 
 /* Sets the turn that leads to the target, and the walls on the way. Returns flags. */

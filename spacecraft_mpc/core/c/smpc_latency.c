@@ -33,16 +33,17 @@ static void measure(const smpc_predictor *predictor, smpc_history *history, cons
     history->is_gradual = shown > DELAYED_SHARE;
 }
 
-void smpc_time_response(const smpc_predictor *predictor, smpc_history *history, const int32_t *steps,
-                        const int32_t *gain)
+void smpc_time_response(const smpc_predictor *predictor, smpc_history *history,
+                        const int32_t *steps, const int32_t *gain)
 {
     int32_t largest = 0, i;
 
     for (i = 0; i < predictor->wheel_count; ++i) {
         largest = smpc_max(largest, smpc_abs(steps[i]));
     }
-    /* A late body is still showing the step before, so that must have been smaller. */
-    if (largest >= LARGE_STEP && largest / 2 >= history->last_step) {
+    /* A late body is still showing the step before, so that must have been smaller: much smaller,
+     * to overrule what is known. */
+    if (largest >= LARGE_STEP && largest >> (history->latency ? 3 : 1) >= history->last_step) {
         measure(predictor, history, steps, gain);
     }
     history->steady_periods =

@@ -1,9 +1,9 @@
 /* Finds a failed wheel, by comparing each wheel's change of speed with its torque.
  *
  * A wheel comes under suspicion in one of two ways. It is silent: it does not move at all, which
- * no lag, friction or weak motor explains for long. Or, for much longer, it falls far short or moves
- * unasked. Either is a verdict only if other wheels answer well meanwhile. If they do not, the fault
- * is in the drives' power or in the model, and no wheel is blamed.
+ * no lag, friction or weak motor explains for long. Or, for much longer, it falls far short or
+ * moves unasked. Either is a verdict only if other wheels answer well meanwhile. If they do not,
+ * the fault is in the drives' power or in the model, and no wheel is blamed.
  */
 #include "smpc_flight.h"
 #include "smpc_vector.h"
@@ -66,7 +66,8 @@ static void listen(const smpc_thresholds *limits, smpc_watch *watch, int32_t ind
         evidence->unanswered = evidence->moved = 0;
         watch->answered |= bit;
         /* A lagging drive that still gives its old torque will pass slowly through none. */
-        watch->reversing = along < 0 && size != 0 ? watch->reversing | bit : watch->reversing & ~bit;
+        watch->reversing =
+            along < 0 && size != 0 ? watch->reversing | bit : watch->reversing & ~bit;
         if (2 * along > size && along >> 3 <= size) {
             found->good |= bit;
         } else if (along > 0 && 3 * size > limits->silence) {
@@ -119,16 +120,17 @@ static void forget(smpc_state *state, uint32_t wheels)
 {
     int i;
 
-    for (i = 0; i < SMPC_WHEELS; ++i) {
-        if ((wheels >> i) & 1u) {
+    for (i = 0; wheels != 0 && i < SMPC_WHEELS; ++i, wheels >>= 1) {
+        if (wheels & 1u) {
             state->shortfall[i] = state->watch.wheel[i].unanswered = 0;
             state->watch.wheel[i].witnesses = 0;
         }
     }
 }
 
-static void judge(const smpc_settings *settings, smpc_state *state, const findings *found,
-                  uint32_t witnessed)
+/* Returns the wheels whose evidence is spent. */
+static uint32_t judge(const smpc_settings *settings, smpc_state *state, const findings *found,
+                      uint32_t witnessed)
 {
     smpc_watch *const watch = &state->watch;
     const uint32_t accused = found->accused;
@@ -139,14 +141,16 @@ static void judge(const smpc_settings *settings, smpc_state *state, const findin
 
     if (smpc_is_several(found->suspected)) {
         watch->doubt = DOUBT_PERIODS;
-        forget(state, SMPC_ALL_WHEELS);
-    } else if (watch->doubt == 0 && (accused & witnessed || is_unwitnessed_verdict)) {
+        return SMPC_ALL_WHEELS;
+    }
+    if (watch->doubt == 0 && (accused & witnessed || is_unwitnessed_verdict)) {
         state->failed_wheels |= accused;
-        forget(state, accused);
     } else if (found->overdue != 0 || watch->doubt != 0) {
         watch->doubt = accused & witnessed ? watch->doubt : DOUBT_PERIODS;
-        forget(state, accused);
+    } else {
+        return 0;
     }
+    return accused;
 }
 
 void smpc_watch_wheels(const smpc_design *design, smpc_state *state, const smpc_input *measured)
@@ -156,7 +160,7 @@ void smpc_watch_wheels(const smpc_design *design, smpc_state *state, const smpc_
     smpc_watch *const watch = &state->watch;
     findings found = {0, 0, 0, 0, 0};
     int32_t rate[3], speeds[SMPC_WHEELS], i;
-    uint32_t witnessed = 0;
+    uint32_t witnessed = 0, spent;
 
     (void)smpc_admit(rate, measured->rate, 3);
     (void)smpc_admit(speeds, measured->wheel_speed, count);
@@ -185,22 +189,22 @@ void smpc_watch_wheels(const smpc_design *design, smpc_state *state, const smpc_
         const uint32_t others = found.good & ~((uint32_t)1 << i);
 
         if ((found.suspected >> i) & 1u) {
-            *witnesses = smpc_clamp(*witnesses, 0, WITNESSES) + (others != 0) + smpc_is_several(others);
+            *witnesses =
+                smpc_clamp(*witnesses, 0, WITNESSES) + (others != 0) + smpc_is_several(others);
             witnessed |= (uint32_t)(*witnesses >= WITNESSES) << i;
         } else {
             *witnesses = 0;
         }
     }
-    if (found.good & state->failed_wheels) {
-        forget(state, found.good & state->failed_wheels);
-        state->failed_wheels &= ~found.good;
-    }
+    spent = found.good & state->failed_wheels;
+    state->failed_wheels &= ~found.good;
     if (found.late & ~state->failed_wheels) {
         /* The drives have only now come on, or lag: the others may be about to answer too. */
         for (i = 0; i < count; ++i) {
             watch->wheel[i].unanswered = 0;
         }
     } else if (found.accused != 0) {
-        judge(design->settings, state, &found, witnessed | watch->vouched);
+        spent |= judge(design->settings, state, &found, witnessed | watch->vouched);
     }
+    forget(state, spent);
 }

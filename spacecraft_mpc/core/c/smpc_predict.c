@@ -88,7 +88,8 @@ static void find_other_acceleration(const smpc_predictor *predictor, smpc_histor
 static void catch_up(const smpc_predictor *predictor, smpc_history *history, const int32_t *acted,
                      const int32_t *other, smpc_input *state)
 {
-    const int32_t share = history->latency, kept = history->is_gradual ? SMPC_ONE - SMPC_LAG_SHARE : 0;
+    const int32_t share = history->latency,
+                  kept = history->is_gradual ? SMPC_ONE - SMPC_LAG_SHARE : 0;
     int32_t *const owed = history->owed, gained[3], turn[3], i;
 
     smpc_copy(other, gained);
@@ -159,7 +160,8 @@ static void lead(const smpc_predictor *predictor, const smpc_history *history, c
 static uint32_t look_ahead(const smpc_predictor *predictor, smpc_history *history,
                            const int32_t *acted, const int32_t *gain, smpc_input *input)
 {
-    const uint32_t status = smpc_admit(input->wheel_speed, input->wheel_speed, predictor->wheel_count);
+    const uint32_t status =
+        smpc_admit(input->wheel_speed, input->wheel_speed, predictor->wheel_count);
     int32_t driven[3], other[3], i;
 
     (void)smpc_read_attitude(input->attitude, input->attitude);
@@ -200,7 +202,8 @@ uint32_t smpc_predict(const smpc_predictor *predictor, smpc_history *history,
         steps[i] = is_dead ? 0 : smpc_add(torque, -before);
     }
     for (i = 0; i < 3; ++i) {
-        gain[i] = history->is_under_way ? smpc_add(input->rate[i], -smpc_limit(history->rate[i])) : 0;
+        gain[i] =
+            history->is_under_way ? smpc_add(input->rate[i], -smpc_limit(history->rate[i])) : 0;
         history->rate[i] = input->rate[i];
     }
     smpc_time_response(predictor, history, steps, gain);

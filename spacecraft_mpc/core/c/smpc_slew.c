@@ -282,8 +282,8 @@ void smpc_stopping_turn(const smpc_means *means, const int32_t *rate, const int3
     const int32_t braking = smpc_max(find_braking(means, turn, speed, 0), 1);
     const int32_t root = smpc_ratio(smpc_convert(speed, &settings->speed_to_root),
                                     smpc_root((int64_t)braking * SMPC_ONE));
-    const int32_t late =
-        smpc_convert(speed, &settings->lead_turn) - (smpc_convert(speed, &settings->period_turn) >> 1);
+    const int32_t late = smpc_convert(speed, &settings->lead_turn) -
+                         (smpc_convert(speed, &settings->period_turn) >> 1);
 
     smpc_times(turn, smpc_add(smpc_multiply(root, root), late), turn);
 }
@@ -424,5 +424,6 @@ uint32_t smpc_slew(const smpc_means *means, smpc_motion *now, const smpc_motion 
             advance(&self, accelerations[period], 1, &at, turn);
         }
     }
-    return self.is_moving && smpc_is_longer(target->rate, self.top_speed) ? SMPC_TARGET_TOO_FAST : 0;
+    return self.is_moving && smpc_is_longer(target->rate, self.top_speed) ? SMPC_TARGET_TOO_FAST
+                                                                          : 0;
 }

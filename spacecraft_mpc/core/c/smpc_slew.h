@@ -50,7 +50,8 @@ int smpc_is_held_back(const smpc_means *means, int32_t pace);
 void smpc_lasting_torque(const smpc_means *means, int32_t pace, smpc_envelope *envelope);
 void smpc_full_torque(const smpc_means *means, smpc_envelope *envelope);
 
-void smpc_add_load(const smpc_slew_settings *settings, const int32_t *load, smpc_envelope *envelope);
+void smpc_add_load(const smpc_slew_settings *settings, const int32_t *load,
+                   smpc_envelope *envelope);
 
 /* The largest s up to 1 for which s * vector is inside. */
 int32_t smpc_reach(const smpc_slew_settings *settings, const smpc_envelope *envelope,

@@ -35,7 +35,8 @@ int32_t smpc_ratio(int32_t part, int32_t whole)
 }
 
 /* Divides up to four values by the root of their square, which it returns. */
-SMPC_INLINE int32_t divide_by_length(const int32_t *values, int count, int64_t square, int32_t *unit)
+SMPC_INLINE int32_t divide_by_length(const int32_t *values, int count, int64_t square,
+                                     int32_t *unit)
 {
     const int halved = square > UNIT_SQUARE;
     smpc_reciprocal inverse = {0, 0};

@@ -148,7 +148,8 @@ void smpc_route(const smpc_zone *zone, const int32_t *from, const int32_t *targe
     for (i = 0; i < 3; ++i) {
         const int64_t change = (int64_t)target_angles[i] - angles[i];
 
-        quarters[i] = SMPC_FITS(smpc_round((zone->walled >> i) & 1u ? change : smpc_wrap(change), 2));
+        quarters[i] =
+            SMPC_FITS(smpc_round((zone->walled >> i) & 1u ? change : smpc_wrap(change), 2));
     }
     find_gimbals(angles, &here);
     to_turn(&here, quarters, turn);
@@ -157,8 +158,10 @@ void smpc_route(const smpc_zone *zone, const int32_t *from, const int32_t *targe
 }
 
 /* `change` is how far the angle may go. A wall of roll or yaw is half a plane, whose edge runs
- * through the poles: the gap to it is cos(pitch) sin(change), and a change of pitch closes it too. */
-static void add_wall(const gimbals *here, int angle, int32_t sign, int64_t change, smpc_walls *walls)
+ * through the poles: the gap to it is cos(pitch) sin(change), and a change of pitch closes it too.
+ */
+static void add_wall(const gimbals *here, int angle, int32_t sign, int64_t change,
+                     smpc_walls *walls)
 {
     int32_t *const normal = walls->normal[walls->count], gap = smpc_saturate(change, SMPC_ONE);
 
