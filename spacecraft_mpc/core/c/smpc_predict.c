@@ -88,8 +88,8 @@ static void find_other_acceleration(const smpc_predictor *predictor, smpc_histor
 static void catch_up(const smpc_predictor *predictor, smpc_history *history, const int32_t *acted,
                      const int32_t *other, smpc_input *state)
 {
-    const int32_t share = history->latency,
-                  kept = history->is_gradual ? SMPC_ONE - SMPC_LAG_SHARE : 0;
+    const int32_t share = history->latency;
+    const int32_t kept = history->is_gradual ? SMPC_ONE - SMPC_LAG_SHARE : 0;
     int32_t *const owed = history->owed, gained[3], turn[3], i;
 
     smpc_copy(other, gained);

@@ -41,15 +41,13 @@ static const int32_t *null_torque(const smpc_monitor *monitor, uint32_t failed_w
     return monitor->null_torque[failed_wheels ? lowest(failed_wheels) + 1 : 0];
 }
 
-/* Sets the probe to the null torque, if every wheel has room for it. Returns those that it tries.
- */
+/* Sets the probe to the null torque, if every wheel has room. Returns those that it tries. */
 static uint32_t push(const smpc_design *design, smpc_state *state, const smpc_room *room,
                      int32_t sign)
 {
     const int32_t *const torque = null_torque(&design->rig->monitor, state->failed_wheels);
     const int32_t count = design->settings->wheel_count;
-    /* A routine probe starts only with twice the room, lest it be cut short and leave wheels
-     * fuller. */
+    /* A routine probe starts only with twice the room, as one cut short leaves wheels fuller. */
     const int32_t halving = state->watch.suspected != 0 || state->watch.phase != WAIT ? 2 : 1;
     uint32_t tried = 0;
     int32_t i;

@@ -83,8 +83,7 @@ typedef struct {
     int32_t probe_periods;  /* for each half of a probe of the null space; 0 for none */
     int32_t answer_periods; /* until a probe has shown in the measurements */
     int32_t solo_periods;   /* that a wheel is tried alone for; 0 for never */
-    int32_t
-        least_probe; /* the torque that a wheel must get from a probe, to be expected to answer */
+    int32_t least_probe;    /* the torque at which a wheel is expected to answer */
     int32_t fast_rate;      /* above which braking takes long enough for a late verdict to matter */
     smpc_thresholds wheel[SMPC_WHEELS];
     /* Torques that move no body axis: with every wheel, then without each one. */
