@@ -96,7 +96,12 @@ class Wheels:
         """The same for a speed loop, which closes its gap as a lag does, as far as the torque
         allows. With no lag, it spreads the change evenly over the step."""
         speeds, faded = state.wheel_speeds, -np.expm1(-duration / self._lag)
-        goal = speeds + faded * (clip(command, -self._max_speed, self._max_speed) - speeds)
+        gap = clip(command, -self._max_speed, self._max_speed) - speeds
+        # It runs at its limit until the gap has shrunk to where the loop asks for less.
+        fastest = np.maximum((limit - np.sign(gap) * friction) * self._response, TINY)
+        limited = clip(np.abs(gap) / fastest - self._lag, 0.0, duration)
+        rest = gap - np.sign(gap) * fastest * limited
+        goal = speeds + gap - rest * np.exp((limited - duration) / self._lag)
         torque = np.zeros_like(command)
         for _ in range(_SATURATION_PASSES + 1):
             gap = goal - self._speed_after(torque, friction, state, body_torque, duration)

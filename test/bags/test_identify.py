@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from spacecraft_mpc import load_scenario, measure, simulate
+from support import stranger
 from support.rigs import survey
 from support.stranger import record_as_stranger
 from support.tools import DATA, command
@@ -70,6 +71,14 @@ def test_a_dead_wheel_spoils_no_other_value(identify):
     fitted, _ = identify(flown, believed)
     assert fitted["wheels.time_constant"] == pytest.approx([0.15, 0.15, 0, 0.15], rel=0.1)
     assert fitted.spacecraft.inertia == pytest.approx(flown.true_spacecraft.inertia, abs=1e-3)
+
+
+def test_a_gyro_in_degrees_is_refused_by_name(cli, tmp_path, monkeypatch):
+    honest = stranger.imu_message
+    monkeypatch.setattr(stranger, "imu_message", lambda t, q, w: honest(t, q, np.degrees(w)))
+    bag = record_as_stranger(load_scenario("cubesat_6u"), tmp_path / "bag")
+    status, _, error = cli("identify", bag, "--scenario", "cubesat_6u")
+    assert (status, "rad/s" in error) == (2, True)
 
 
 def test_fly_gently_identify_and_fly_fast(cli, tmp_path):

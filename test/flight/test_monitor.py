@@ -5,6 +5,7 @@ import pytest
 
 from spacecraft_mpc import load_scenario, measure, simulate
 from spacecraft_mpc.core.status import Status
+from spacecraft_mpc.model.signals import State
 from spacecraft_mpc.plant import Plant
 from spacecraft_mpc.simulation.flying import record
 from spacecraft_mpc.simulation.loop import Loop
@@ -83,3 +84,17 @@ def test_a_wheel_that_dies_at_rest_is_found_once_it_is_needed():
     changes |= {"reference.waypoints": {"times": [60.0], "rpy": [0, 0, 0]}}
     flight = simulate(load_scenario("cubesat_6u", changes))
     assert (set(flight.failed_wheels), errors(flight)[-1] < 2e-5) == ({0, 1}, True)
+
+
+def test_a_good_motor_with_a_dead_tachometer_is_left_in_peace():
+    scenario = load_scenario("cubesat_6u", {"simulation.duration": 300})
+    loop = Loop([scenario])
+    measure = loop.plant.measure
+
+    def half_blind():
+        state = measure()
+        return State(state.attitude, state.rate, state.wheel_speeds * [[0], [1], [1], [1]])
+
+    loop.plant.measure = half_blind
+    flight = record(scenario, loop)
+    assert (flight.failed_wheels[-1], errors(flight)[flight.time > 150].max() < 2e-5) == (1, True)

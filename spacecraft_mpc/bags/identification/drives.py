@@ -23,6 +23,7 @@ _LEAST_SPANS, _MOST_SPANS = 30, 3000
 _GRID = 8  # points to a command's usual interval
 _LEAST_NOISE = 2e-3  # of what full torque adds in a period, for flights with none
 _DELAY_SIGMA = 0.35  # periods; with more, it counts as not excited
+_FRACTION_SIGMA = 0.15  # periods, at least: a fraction of delay is much like a short lag
 _SHARE_SIGMA = 0.25  # likewise, of a lag or a friction itself
 _LEAST_LAG, _LEAST_FRICTION = 0.2, 5e-3  # or else: periods, and torque limits
 _GAIN_TOLERANCE = 0.05
@@ -40,7 +41,7 @@ class _Wheel:
     def __init__(self, log: Log, scenario: Scenario, index: int) -> None:
         craft, self.index = scenario.spacecraft, index
         self._scenario, self._log = scenario, log
-        self.limit, self.top_speed = craft.max_torque[index], craft.max_speed[index]
+        self.limit, self.top_speed = scenario["wheels.max_torque"][index], craft.max_speed[index]
         self._inertia, self._speed = craft.wheel_inertia[index], log.wheel_speeds[:, index]
         self._spin = self._speed + log.rate @ craft.wheel_axes[:, index]
         step = self.limit * scenario.period / self._inertia
@@ -134,12 +135,19 @@ def fit_drives(log: Log, scenario: Scenario) -> DriveFindings:
     delay = whole if 2.0 * (cost(whole) - cost(best)) < 9.0 * unit else best
     rise = min(cost(other) for other in (delay - 1, delay + 1) if other >= 0) - cost(delay)
     sigma = float(np.sqrt(unit / max(2.0 * rise, 1e-9)))
+    sigma = sigma if delay == whole else max(sigma, _FRACTION_SIGMA)
     declared = scenario["sensors.delay"]
     findings = [Finding("sensors.delay", "", declared, delay, sigma, sigma < _DELAY_SIGMA)]
 
     # What is left open of the delay may be lag.
-    slack = abs(best - delay) if findings[0].is_excited else min(sigma, 1.0)
-    notes = []
+    slack, notes = abs(best - delay) if delay == whole else sigma, []
+    if not findings[0].is_excited:
+        slack = min(sigma, 1.0) + abs(best - declared)
+        if lags := [f.values[0] for f in fits(best).values() if f.sigmas[0] < scenario.period]:
+            total = best * scenario.period + np.median(lags)
+            notes.append(
+                f"Delay and lag cannot be told apart; together they are about {total:.2g} s."
+            )
     for wheel in wheels:
         found = fits(delay if findings[0].is_excited else declared).get(wheel.index)
         if found and not scenario.takes_speeds:

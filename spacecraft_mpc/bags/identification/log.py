@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.integrate import cumulative_trapezoid
 from scipy.spatial.transform import Rotation, Slerp
 
 from ...errors import InputError
@@ -13,6 +14,8 @@ from ..recording import Series
 
 _LEAST_SAMPLES = 50
 _LONGEST_GAP = 1000  # usual intervals
+_MISSED = 3.5  # likewise, over which nothing is interpolated
+_TURNS, _LEAST_TURNS, _LEAST_TURN = 300, 12, 5e-3  # spans compared; that must turn; by this in rad
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,7 @@ def read_log(flight: BagFlight) -> Log:
         return (stamps - origin) / NANOSECONDS, np.hstack(values).T[rows]
 
     quaternions, rates = map(list, zip(*flight.attitudes.values, strict=True))
-    commands = flight.speed_commands if scenario.takes_speeds else flight.torques
+    commands = flight.require(flight.speed_commands if scenario.takes_speeds else flight.torques)
     command_time, sent = arrays(commands, commands.values)
     rate_time, rate = arrays(flight.attitudes, rates)
     turn_time, turns = _fresh(*arrays(flight.attitudes, quaternions))
@@ -50,7 +53,7 @@ def read_log(flight: BagFlight) -> Log:
 
     streams = (command_time, rate_time, turn_time)
     shared = (time >= max(t[0] for t in streams)) & (time <= min(t[-1] for t in streams))
-    shared &= _longest_stretch(time)
+    shared &= _longest_stretch(time) & _is_covered(time, rate_time) & _is_covered(time, turn_time)
     if shared.sum() < _LEAST_SAMPLES or len(command_time) < 2:
         raise InputError(
             f"{flight.recording.path}: only {shared.sum()} wheel speeds are stamped while both "
@@ -58,7 +61,7 @@ def read_log(flight: BagFlight) -> Log:
         )
     time = time[shared]
     latest = np.maximum(np.searchsorted(rate_time, command_time, side="right") - 1, 0)
-    return Log(
+    log = Log(
         time=time,
         attitude=Slerp(turn_time, Rotation.from_quat(turns))(time),
         rate=np.column_stack([np.interp(time, rate_time, axis) for axis in rate.T]),
@@ -67,6 +70,32 @@ def read_log(flight: BagFlight) -> Log:
         commands=sent,
         age=max(float(np.median(command_time - rate_time[latest])), 0.0),
     )
+    if not _is_coherent(log):
+        raise InputError(
+            f"{flight.recording.path}: the IMU's orientation does not follow its own rate; "
+            "check that the rate is in rad/s, and the quaternion x, y, z, w from IMU to world"
+        )
+    return log
+
+
+def _is_coherent(log: Log) -> bool:
+    """Whether the gyro and the orientation tell of the same turns, where there are any."""
+    ends = np.unique(np.linspace(0, len(log.time) - 1, _TURNS).astype(int))
+    seen = (log.attitude[ends[:-1]].inv() * log.attitude[ends[1:]]).as_rotvec()
+    felt = np.diff(cumulative_trapezoid(log.rate, log.time, axis=0, initial=0.0)[ends], axis=0)
+    spans = np.diff(log.time[ends])[:, None]
+    felt -= spans * np.median((felt - seen) / spans, axis=0)  # the bias
+    sizes = np.maximum(np.linalg.norm(seen, axis=1), np.linalg.norm(felt, axis=1))
+    turning = sizes > max(np.percentile(sizes, 80), _LEAST_TURN)
+    errors = np.linalg.norm(seen - felt, axis=1)[turning] / sizes[turning]
+    return bool(len(errors) < _LEAST_TURNS or np.median(errors) < 0.3)
+
+
+def _is_covered(time: Array, other: Array) -> Array:
+    """Whether another stream has samples on both sides, with no gap between."""
+    steps = np.diff(other, append=other[-1])
+    last = np.maximum(np.searchsorted(other, time, side="right") - 1, 0)
+    return np.asarray((steps[last] <= _MISSED * np.median(steps)) | (time == other[last]))
 
 
 def _fresh(time: Array, values: Array) -> tuple[Array, Array]:

@@ -60,7 +60,7 @@ def identify(log: Log, scenario: Scenario) -> Identified:
 def _change(scenario: Scenario, key: str, findings: list[Finding]) -> dict[str, Any]:
     values = [finding.adopted for finding in findings]
     if key == "sensors.delay":
-        return {key: min(round(values[0]), MAX_DELAY)}
+        return {key: min(int(values[0] + 0.25), MAX_DELAY)}  # too little is safer than too much
     if key == "spacecraft.inertia":
         inertia, shapes = scenario.spacecraft.inertia, inertia_shapes(scenario.spacecraft)
         if scenario.spacecraft.free_axis is not None:  # scaled whole, it stays that of a real body

@@ -62,6 +62,8 @@ static int is_convincing(const smpc_estimator *estimator, smpc_estimate *estimat
     (void)smpc_admit(change, estimate->doubted, 3);
     smpc_subtract(error, change, change);
     smpc_copy(error, estimate->doubted);
+    /* A wild second sample can put the bias off by a whole gate, so twice that still agrees. */
+    smpc_times(change, SMPC_ONE / 2, change);
     estimate->agreeing =
         smpc_is_longer(change, estimator->stage[1].gate) ? 1 : count_up(estimate->agreeing);
     estimate->refused = count_up(estimate->refused);

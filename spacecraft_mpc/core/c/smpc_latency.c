@@ -14,6 +14,7 @@
 static void measure(const smpc_predictor *predictor, smpc_history *history, const int32_t *steps,
                     const int32_t *gain)
 {
+    const int is_delayed = SMPC_WITH_LEAD && predictor->delay > 0;
     int32_t expected[3], part[3], size, shown, i;
 
     smpc_clear(expected);
@@ -25,7 +26,8 @@ static void measure(const smpc_predictor *predictor, smpc_history *history, cons
     if (size < predictor->least_step) {
         return;
     }
-    (void)smpc_admit(part, history->gain, 3);
+    /* If the declared delay is too long, part of the step has shown a period ago. */
+    (void)smpc_admit(part, is_delayed ? history->older_gain : history->gain, 3);
     smpc_subtract(gain, part, part);
     shown = smpc_scale(smpc_dot3(expected, part), &predictor->rate_to_acceleration);
     shown = smpc_ratio(shown, size);
@@ -49,5 +51,8 @@ void smpc_time_response(const smpc_predictor *predictor, smpc_history *history,
     history->steady_periods =
         largest < SMALL_STEP ? smpc_clamp(history->steady_periods, 0, SMPC_ONE) + 1 : 0;
     history->last_step = largest;
+    if (SMPC_WITH_LEAD) {
+        smpc_copy(history->gain, history->older_gain);
+    }
     smpc_copy(gain, history->gain);
 }

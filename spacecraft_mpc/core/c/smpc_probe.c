@@ -11,6 +11,8 @@
 #define WHILE_FAST 16
 #define OF_A_FAILED_WHEEL 64
 
+#define TURNING 0x100u /* among the wheels that answered: the body was not meant to be at rest */
+
 enum { WAIT, PUSH, PULL, LISTEN, SOLO };
 
 static void enter(smpc_watch *watch, int32_t phase)
@@ -87,7 +89,9 @@ static void wait(const smpc_design *design, smpc_state *state, const smpc_input 
     if (watch->since_solo > OF_A_FAILED_WHEEL) {
         const int32_t wheel = lowest(later ? later : hopeful);
 
-        try_alone(watch, wheel, now->wheel_speed[wheel] > 0);
+        /* Each way in turn, since the motor may work where only the tachometer has failed. */
+        watch->backwards ^= (uint32_t)1 << wheel;
+        try_alone(watch, wheel, (watch->backwards >> wheel) & 1u);
         watch->had_turn = (later ? watch->had_turn : 0) | watch->tried;
         watch->since_solo = 0;
         return;
@@ -122,15 +126,19 @@ static void conclude(smpc_state *state)
     }
 }
 
-static void solo(const smpc_monitor *monitor, smpc_state *state)
+static void solo(const smpc_monitor *monitor, smpc_state *state, const smpc_input *now)
 {
     smpc_watch *const watch = &state->watch;
     const uint32_t wheel = watch->tried, failed = state->failed_wheels & wheel;
     /* A suspect is done with once it answers or is condemned, a failed wheel once it is back. */
     const int is_settled = watch->vouched ? ((watch->answered | failed) & wheel) != 0 : !failed;
 
+    watch->answered |= smpc_is_zero(now->reference_rate) ? 0 : TURNING;
     if (is_settled || watch->clock >= monitor->solo_periods) {
-        watch->condemned |= watch->vouched ? 0 : failed & watch->answered;
+        /* If the others had to hold the body still, the motor works and its tachometer does not. */
+        const int was_felt = watch->answered != 0 && !(watch->answered & TURNING);
+
+        watch->condemned |= watch->vouched ? 0 : failed & (was_felt ? wheel : watch->answered);
         enter(watch, WAIT);
     } else {
         watch->probe[lowest(wheel)] = watch->sign * monitor->wheel[lowest(wheel)].probe;
@@ -161,7 +169,7 @@ void smpc_probe(const smpc_design *design, smpc_state *state, const smpc_input *
         }
         break;
     case SOLO:
-        solo(monitor, state);
+        solo(monitor, state, now);
         break;
     default:
         wait(design, state, now, room, retired_wheels);

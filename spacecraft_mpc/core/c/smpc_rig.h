@@ -54,6 +54,7 @@ typedef struct {
     int32_t is_under_way;
     int32_t rate[3];        /* as last measured */
     int32_t gain[3];        /* of rate, since the measurement before */
+    int32_t older_gain[3];  /* a period earlier */
     int32_t last_step;      /* the largest change of a torque then */
     int32_t steady_periods; /* for which the torque has hardly changed */
     int32_t latency;        /* the share of a period by which the loop is later than declared */
@@ -116,6 +117,7 @@ typedef struct {
     int32_t clock;         /* periods in that phase */
     int32_t sign;
     int32_t since_solo;
+    uint32_t backwards; /* one bit a wheel: the way that it was last tried, while retired */
     int32_t probe[SMPC_WHEELS]; /* what the last torque had added to it */
     smpc_evidence wheel[SMPC_WHEELS];
 } smpc_watch;
