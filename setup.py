@@ -16,7 +16,7 @@ JAZZY_WHEELS = (
     "trajectory-msgs",
     "visualization-msgs",
 )
-NODES = ("simulator", "estimator", "governor", "controller", "bridge", "recorder")
+NODES = ("simulator", "estimator", "governor", "controller", "bridge", "recorder", "drive")
 
 setup(
     name=PACKAGE,
@@ -43,6 +43,7 @@ setup(
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
         (f"share/{PACKAGE}", ["package.xml"]),
         (f"share/{PACKAGE}/launch", glob("launch/*.launch.py")),
+        (f"share/{PACKAGE}/examples", glob("examples/*.*")),
         (f"share/{PACKAGE}/config", glob("config/*.yaml")),
     ],
     ext_modules=[
@@ -57,13 +58,14 @@ setup(
     install_requires=[
         "cobs>=1.2",
         "jinja2>=3.0",
-        "numpy>=1.26",
+        "numpy>=1.21",
         "plotly>=5.15",
         "pyserial>=3.5",
-        "PyYAML>=6.0",
+        "PyYAML>=5.4",
         "rosbags>=0.11",
-        "scipy>=1.11",
-        "tqdm>=4.60",
+        "scipy>=1.8",
+        "tqdm>=4.57",
+        "transforms3d>=0.3.1",
     ],
     extras_require={
         # Never in install_requires: under a system ROS these would shadow it.
@@ -78,7 +80,6 @@ setup(
             "pytest",
             "pytest-xdist",
             "selenium",
-            "transforms3d",
         ],
         "dev": ["matplotlib", "mypy", "osqp", "ruff", "types-PyYAML"],
     },

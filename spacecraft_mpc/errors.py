@@ -7,3 +7,10 @@ class InputError(ValueError):
 
 class FlightError(RuntimeError):
     """A flight could not be completed: a node died, or a board stopped answering."""
+
+
+def missing_library(error: ModuleNotFoundError) -> str:
+    """One line on a library that only some commands need."""
+    module = (error.name or "").partition(".")[0]
+    package = {"serial": "pyserial", "backports": "rosbags", "yaml": "PyYAML"}.get(module, module)
+    return f"this needs the library {package}, which is not installed: pip install {package}"

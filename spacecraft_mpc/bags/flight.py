@@ -4,14 +4,19 @@ from collections import deque
 from functools import cached_property, partial
 from typing import Any
 
+import numpy as np
+
 from ..errors import InputError
 from ..guidance.live import LiveTargets, Path
 from ..guidance.targets import Targets
 from ..messages import decoding, topics
+from ..messages.joints import WheelSpeeds
+from ..messages.mounting import Mounting
 from ..messages.reports import ControllerReport, GovernorReport, decode_report
 from ..model.signals import NANOSECONDS, Target
 from ..scenario import Scenario
-from ..simulation.trajectory import Trajectory, allocate
+from ..simulation.trajectory import Gap, Trajectory, allocate
+from .coverage import find_gaps, longest_wait
 from .recording import Recording, Series
 
 
@@ -19,29 +24,62 @@ class BagFlight:
     def __init__(self, recording: Recording, scenario: Scenario) -> None:
         self.recording, self.scenario = recording, scenario
 
-    def _joints(self, topic: str, field: str) -> Series:
+    def _joints(self, topic: str, field: str, is_optional: bool = False) -> Series:
         decode = partial(decoding.decode_joints, field=field, names=self.scenario.wheel_names)
-        return self.recording.series(topic, decode)
+        return self.recording.series(topic, decode, is_optional)
+
+    def _commands(self, are_speeds: bool) -> Series:
+        """Those of a forward controller, which only its name and the scenario give a unit."""
+        name = self.recording.names.get(topics.COMMANDS, "")
+        if are_speeds != (
+            "velocity" in name or (self.scenario.takes_speeds and "effort" not in name)
+        ):
+            return Series()
+        decode = partial(decoding.decode_commands, count=self.scenario.wheel_count)
+        return self.recording.series(topics.COMMANDS, decode)
 
     @cached_property
     def attitudes(self) -> Series:
-        return self.recording.series(topics.ATTITUDE, decoding.decode_attitude)
+        series = self.recording.series(topics.ATTITUDE, decoding.decode_attitude)
+        if self.scenario.has_estimator and self.gyro:  # these are estimates, of the body's
+            return series
+        mounting = Mounting(self.scenario)
+        return Series(series.stamps, [mounting.to_body(*value) for value in series.values])
 
     @cached_property
     def wheel_speeds(self) -> Series:
-        return self._joints(topics.WHEEL_SPEEDS, "velocity")
+        return self.recording.series(
+            topics.WHEEL_SPEEDS, WheelSpeeds(self.scenario.wheel_names).add
+        )
 
     @cached_property
     def torques(self) -> Series:
-        return self._joints(topics.WHEEL_TORQUES, "effort")
+        """The commanded ones, else those that the drives reported, else none."""
+        return (
+            self._joints(topics.WHEEL_TORQUES, "effort", self.scenario.takes_speeds)
+            or self._commands(are_speeds=False)
+            or self._joints(topics.WHEEL_SPEEDS, "effort", is_optional=True)
+        )
 
     @cached_property
     def speed_commands(self) -> Series:
-        return self._joints(topics.WHEEL_TORQUES, "velocity")
+        return self._joints(topics.WHEEL_TORQUES, "velocity") or self._commands(are_speeds=True)
+
+    def require(self, commands: Series) -> Series:
+        if not commands:
+            unit = "speed commands" if self.scenario.takes_speeds else "torques"
+            raise InputError(
+                " ".join([f"{self.recording.path}: has no usable {unit}.", *self.recording.notes])
+                + " Name them with --topic wheel_torques=/effort_controller/commands"
+            )
+        return commands
 
     @cached_property
     def gyro(self) -> Series:
-        return self.recording.series(topics.GYRO, decoding.decode_gyro)
+        mounting = Mounting(self.scenario)
+        return self.recording.series(
+            topics.GYRO, lambda m: mounting.body_rate(decoding.decode_gyro(m))
+        )
 
     @cached_property
     def samples(self) -> Series:
@@ -68,25 +106,50 @@ class BagFlight:
     def paths(self) -> Series:
         return self.recording.series(topics.TARGET_TRAJECTORY, decoding.decode_path)
 
-    def trajectory(self) -> Trajectory:
-        """The truth if a simulator recorded it; else the measurements at each torque."""
+    @cached_property
+    def _flown(self) -> tuple[Series, Series, Series]:
+        """Attitudes, speeds and torques: the truth if a simulator recorded it."""
         attitudes = self.recording.series(topics.TRUE_ATTITUDE, decoding.decode_attitude)
-        speeds = self._joints(topics.TRUE_WHEELS, "velocity")
-        torques = self._joints(topics.TRUE_WHEELS, "effort")
-        if not (attitudes and speeds and torques):
-            attitudes, speeds, torques = self.attitudes, self.wheel_speeds, self.torques
-        first = max(attitudes.stamps[0], speeds.stamps[0])
-        stamps = sorted({stamp for stamp in torques.stamps if stamp >= first})
-        if not stamps:
-            raise InputError(f"{self.recording.path}: no torque is stamped after a measurement")
+        truth = attitudes, *(self._joints(topics.TRUE_WHEELS, f) for f in ("velocity", "effort"))
+        if all(truth):
+            return attitudes, truth[1], truth[2]
+        return self.attitudes, self.wheel_speeds, self.torques
 
+    @cached_property
+    def _rows(self) -> list[int]:
+        """The stamp of each torque and, where there are none, of each attitude."""
+        attitudes, speeds, torques = self._flown
+        wait, stamps = longest_wait(torques, self.scenario.period), set(torques.stamps)
+        for stamp in attitudes.stamps:
+            index = torques.index_at(stamp)
+            if not torques or (index >= 0 and stamp - torques.stamps[index] > wait):
+                stamps.add(stamp)
+        first = max(attitudes.stamps[0], speeds.stamps[0])
+        if not (rows := sorted(stamp for stamp in stamps if stamp >= first)):
+            raise InputError(f"{self.recording.path}: no torque is stamped after a measurement")
+        return rows
+
+    def gaps(self) -> list[Gap]:
+        """Where the trajectory only repeats an old sample."""
+        (attitudes, speeds, _), period = self._flown, self.scenario.period
+        first, last = self._rows[0], max(self._rows[-1], speeds.stamps[-1])
+        signals = {topics.ATTITUDE: attitudes, topics.WHEEL_SPEEDS: speeds}
+        return [g for name, s in signals.items() for g in find_gaps(name, s, first, last, period)]
+
+    def trajectory(self) -> Trajectory:
+        """A torque that was not recorded is NaN."""
+        (attitudes, speeds, torques), stamps = self._flown, self._rows
+        wait = longest_wait(torques, self.scenario.period)
+        if not torques:
+            self.recording.note("The bag has no torques.")
         asked = AskedTargets(self, stamps[0])
         flight = allocate(len(stamps), self.scenario.wheel_count)
         for row, stamp in enumerate(stamps):
             flight.time[row] = (stamp - stamps[0]) / NANOSECONDS
             flight.attitude[row], flight.rate[row] = (x[:, 0] for x in attitudes.latest(stamp))
             flight.wheel_speeds[row] = speeds.latest(stamp)[:, 0]
-            flight.torque[row] = torques.latest(stamp)[:, 0]
+            is_known = torques and stamp - torques.stamps[torques.index_at(stamp)] <= wait
+            flight.torque[row] = torques.latest(stamp)[:, 0] if is_known else np.nan
             if report := self.guidance.latest(stamp):
                 flight.target[row], flight.governor_status[row] = report.target, report.status
             else:

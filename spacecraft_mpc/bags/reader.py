@@ -10,7 +10,7 @@ import struct
 import sys
 import tempfile
 from collections.abc import Collection, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -42,18 +42,23 @@ class Channel:
 @dataclass
 class Bag:
     channels: dict[str, Channel] = field(default_factory=dict)
-    cut_short: bool = False
+    notes: list[str] = field(default_factory=list)
 
 
 def read_bag(path: Path, types: Collection[str]) -> Bag:
     """Every topic, with its messages in order of log time if its type is among `types`."""
-    bag = Bag()
-    for file in _storage_files(path):
+    bag, files, failures = Bag(), _storage_files(path), []
+    for file in files:
         with tempfile.TemporaryDirectory(prefix="spacecraft_mpc_") as scratch:
             try:
                 _read_file(file, Path(scratch), types, bag)
             except Exception as error:  # a damaged file surfaces as whatever its parser trips on
-                raise InputError(f"{file}: is not a readable bag: {error}") from error
+                failures.append(f"{file}: is not a readable bag: {error}")
+                bag.notes.append(
+                    f"{file.name} is cut short or damaged, and was passed over: {error}."
+                )
+    if len(failures) == len(files):
+        raise InputError(failures[0])
     for channel in bag.channels.values():
         channel.messages.sort(key=lambda message: message[0])
     return bag
@@ -76,20 +81,20 @@ def _storage_files(path: Path) -> list[Path]:
 
 def _read_file(file: Path, scratch: Path, types: Collection[str], bag: Bag) -> None:
     if _starts_with(file, _ZSTD_MAGIC):
-        with zstd.open(file, "rb") as packed, (scratch / "unpacked").open("wb") as unpacked:
-            shutil.copyfileobj(packed, unpacked)
-        file = scratch / "unpacked"
+        file = _unpacked(file, scratch)
     reader: Any
     if _starts_with(file, _MCAP_MAGIC):
         whole = _whole_mcap(file, scratch)
-        bag.cut_short |= whole != file
+        bag.notes += ["The bag was cut short; its whole part was read."] * (whole != file)
         reader = McapReader(whole)
         read = reader.messages_scan
     elif _starts_with(file, b"SQLite format 3"):
         reader = Sqlite3Reader(_settled_sqlite(file, scratch))
         read = reader.messages
     else:
-        raise ValueError("it is neither MCAP nor SQLite")
+        raise ValueError(
+            "it is neither MCAP nor SQLite" if file.stat().st_size else "it holds nothing whole"
+        )
 
     reader.open()
     with closing(reader):
@@ -99,6 +104,15 @@ def _read_file(file: Path, scratch: Path, types: Collection[str], bag: Bag) -> N
         for connection, log_time, data in read(wanted) if wanted else ():
             plain = zstd.decompress(data) if data[:4] == _ZSTD_MAGIC else bytes(data)
             bag.channels[connection.topic].messages.append((log_time, plain))
+
+
+def _unpacked(file: Path, scratch: Path) -> Path:
+    """A file that was cut short yields what it can."""
+    copy = scratch / "unpacked"
+    with zstd.open(file, "rb") as packed, copy.open("wb") as unpacked, suppress(EOFError):
+        while block := packed.read1():
+            unpacked.write(block)
+    return copy
 
 
 def _starts_with(file: Path, magic: bytes) -> bool:

@@ -1,4 +1,4 @@
-"""A bag as a flight: which of its topics plays which part, and under which scenario."""
+"""A bag as a flight: its topics, decoded and in order of time, and its scenario."""
 
 import json
 from bisect import bisect_right
@@ -8,6 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from rosbags.serde import SerdeError
 from rosbags.typesys import Stores, get_typestore
 
@@ -17,28 +18,11 @@ from ..messages.decoding import nanoseconds
 from ..scenario import Scenario, load_scenario
 from ..scenario.loading import parse_scenario
 from .reader import read_bag
+from .roles import OWN, RENAMABLE, REQUIRED, Roles
+from .stamps import FlightClock, Times
 from .writer import BAG_FORMAT
 
-RENAMABLE = (
-    topics.ATTITUDE,
-    topics.WHEEL_SPEEDS,
-    topics.WHEEL_TORQUES,
-    topics.REFERENCE,
-    topics.TARGET,
-    topics.TARGET_TRAJECTORY,
-)
-_REQUIRED = RENAMABLE[:3]
-_OWN = (
-    topics.CONTROLLER_STATUS,
-    topics.GOVERNOR_STATUS,
-    topics.TRUE_ATTITUDE,
-    topics.TRUE_WHEELS,
-    topics.SCENARIO,
-    topics.TABLES,
-    topics.GYRO,
-    topics.STAR_TRACKER,
-)
-_FILLED_FIELD = {topics.WHEEL_SPEEDS: "velocity", topics.WHEEL_TORQUES: "effort"}
+_SAMPLES = 12
 
 
 @dataclass
@@ -81,10 +65,10 @@ class Recording:
     def __init__(self, path: Path, names: Mapping[str, str] | None = None) -> None:
         self.path = path
         self._store = get_typestore(Stores.ROS2_JAZZY)
-        bag = read_bag(path, {topics.TYPES[topic] for topic in (*RENAMABLE, *_OWN)})
+        bag = read_bag(path, {topics.TYPES[topic] for topic in (*RENAMABLE, *OWN)})
         self._channels = bag.channels
-        self.notes = ["The bag was cut short; its whole part was read."] * bag.cut_short
-        self.names = self._assign(names or {})
+        self.notes = bag.notes
+        self.names = Roles(path, bag.channels, self._samples).assign(names or {})
 
     @cached_property
     def description(self) -> Description | None:
@@ -109,81 +93,76 @@ class Recording:
         return parse_scenario(own.scenario, str(self.path / f"{own.name}.yaml"), overrides)
 
     def texts(self, topic: str) -> Iterator[str]:
-        return (message.data for message in self._messages(self.names.get(topic)))
+        return (message.data for _, message in self._messages(topic))
 
     def raw(self, topic: str) -> list[tuple[int, bytes]]:
         return self._channels[self.names[topic]].messages if topic in self.names else []
 
-    def series(self, topic: str, decode: Callable[[Any], Any]) -> Series:
-        """Messages that a node would have ignored are left out here too, with a note."""
-        decoded, causes = [], []
-        for message in self._messages(self.names.get(topic)):
+    def series(self, topic: str, decode: Callable[[Any], Any], is_optional: bool = False) -> Series:
+        """Messages that a node would have ignored are left out here too, with a note.
+
+        `decode` returns None for a message that is only a part of a value.
+        """
+        times, values, causes, usable = [], [], [], 0
+        for logged, message in self._messages(topic):
             try:
-                decoded.append((nanoseconds(message.header.stamp), decode(message)))
+                value = decode(message)
             except ValueError as error:
                 causes.append(str(error))
+                continue
+            usable += 1
+            if value is not None:
+                times.append((logged, _stamp(message)))
+                values.append(value)
         cause = "; ".join(list(dict.fromkeys(causes))[:3]) or "they cannot be decoded"
-        if unusable := len(self.raw(topic)) - len(decoded):
-            if not decoded and topic in _REQUIRED:
-                raise InputError(
-                    f"{self.path}: no message on {self.names[topic]} is usable: {cause}"
-                )
-            self.notes.append(f"{unusable} messages on {self.names[topic]} are unusable: {cause}.")
-        decoded.sort(key=lambda item: item[0])
-        return Series([stamp for stamp, _ in decoded], [value for _, value in decoded])
+        if is_optional and not values:
+            return Series()
+        if not values and topic in REQUIRED:
+            cause = "some wheel of wheels.names is in none" if usable else cause
+            raise InputError(f"{self.path}: no message on {self.names[topic]} is usable: {cause}")
+        if unusable := len(self.raw(topic)) - usable:
+            self.note(f"{unusable} messages on {self.names[topic]} are unusable: {cause}.")
+        stamps = self._on_one_clock(topic, Times(*np.array(times).T)) if times else []
+        order = np.argsort(stamps, kind="stable")
+        return Series([stamps[i] for i in order], [values[i] for i in order])
 
-    def _messages(self, name: str | None) -> Iterator[Any]:
-        for _, data in self._channels[name].messages if name else ():
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def _on_one_clock(self, topic: str, times: Times) -> list[int]:
+        """Our own nodes took no message that was off their clock, and a path has its own times."""
+        is_trusted = self.description and topic not in (topics.TARGET, topics.COMMANDS)
+        if is_trusted or topic in (*OWN, topics.TARGET_TRAJECTORY) or self._clock.agrees(times):
+            return list(times.stamps.tolist())
+        if topic != topics.COMMANDS and not self.description:
+            fault = "are on another clock" if times.is_stamped else "are not set"
+            self.note(f"The stamps on {self.names[topic]} {fault}, so its log times were used.")
+        return list(self._clock.at(times.logged).tolist())
+
+    @cached_property
+    def _clock(self) -> FlightClock:
+        sensors = []
+        for topic in REQUIRED:
+            times = [(at, _stamp(m)) for at, m in self._messages(topic)]
+            sensors.append(Times(*np.array(times, dtype=np.int64).reshape(-1, 2).T))
+        return FlightClock(sensors)
+
+    def _samples(self, name: str) -> list[Any]:
+        channel = self._channels[name]
+        some = channel.messages[:: 1 + len(channel.messages) // _SAMPLES]
+        return [message for _, message in self._decoded(some, channel.type)]
+
+    def _messages(self, topic: str) -> Iterator[tuple[int, Any]]:
+        return self._decoded(self.raw(topic), topics.TYPES[topic])
+
+    def _decoded(self, raw: list[tuple[int, bytes]], kind: str) -> Iterator[tuple[int, Any]]:
+        for logged, data in raw:
             try:
-                yield self._store.deserialize_cdr(data, self._channels[name or ""].type)
+                yield logged, self._store.deserialize_cdr(data, kind)
             except (SerdeError, ValueError, AssertionError, IndexError):
                 continue
 
-    def _assign(self, given: Mapping[str, str]) -> dict[str, str]:
-        names: dict[str, str] = {}
-        for topic, name in given.items():
-            if topic not in RENAMABLE:
-                raise InputError(f"--topic {topic}: must be one of {', '.join(RENAMABLE)}")
-            found = [n for n in self._of_type(topic) if n.lstrip("/") == name.lstrip("/")]
-            if not found:
-                raise self._lacks(f"has no {topics.TYPES[topic]} messages on {name}")
-            names[topic] = found[0]
-        for topic in RENAMABLE:
-            if topic not in names and (match := self._find(topic, names)):
-                names[topic] = match
-        if missing := [f"{t} ({topics.TYPES[t]})" for t in _REQUIRED if t not in names]:
-            raise self._lacks(f"lacks {', '.join(missing)}")
-        namespace = names[topics.WHEEL_TORQUES].rpartition("/")[0]
-        own = {topic: f"{namespace}/{topic}" for topic in _OWN}
-        return names | {topic: name for topic, name in own.items() if name in self._of_type(topic)}
 
-    def _of_type(self, topic: str) -> list[str]:
-        kind = topics.TYPES[topic]
-        return [name for name, c in self._channels.items() if c.type == kind and c.messages]
-
-    def _find(self, topic: str, taken: Mapping[str, str]) -> str | None:
-        """By name, then by content, and among several by the namespace of those already found."""
-        free = [n for n in self._of_type(topic) if n not in taken.values() and "/truth/" not in n]
-        found = [name for name in free if name.rpartition("/")[2] == topic]
-        if not found and topic != topics.TARGET_TRAJECTORY:  # its type is that of a reference
-            found = [
-                n for n in free if n.rpartition("/")[2] not in topics.TYPES and self._fits(topic, n)
-            ]
-        namespaces = {name.rpartition("/")[0] for name in taken.values()}
-        found = [name for name in found if name.rpartition("/")[0] in namespaces] or found
-        if len(found) > 1:
-            raise self._lacks(f"has several topics that could be {topic}")
-        return found[0] if found else None
-
-    def _fits(self, topic: str, name: str) -> bool:
-        if topic not in _FILLED_FIELD:
-            return True
-        message = next(self._messages(name), None)
-        return message is not None and len(getattr(message, _FILLED_FIELD[topic])) > 0
-
-    def _lacks(self, problem: str) -> InputError:
-        listing = [f"  {name} ({channel.type})" for name, channel in sorted(self._channels.items())]
-        return InputError(
-            f"{self.path}: {problem}. Name a topic with --topic attitude=/imu. The bag has:\n"
-            + ("\n".join(listing) or "  no topics")
-        )
+def _stamp(message: Any) -> int:
+    return nanoseconds(message.header.stamp) if hasattr(message, "header") else 0

@@ -84,9 +84,12 @@ def _reported(flight: BagFlight) -> Iterator[tuple[int, Array, ControllerReport]
 def _inferred(flight: BagFlight) -> Iterator[tuple[int, Array, ControllerReport]]:
     """Without reports, a step is taken to have used the latest inputs at its stamp."""
     first_answers: dict[int, Array] = {}
-    for stamp, torque in flight.torques:
-        if flight.attitudes.exactly(stamp) is not None:
-            first_answers.setdefault(stamp, torque)
+    attitudes, torques = flight.attitudes, flight.require(flight.torques)
+    echoes_stamps = 2 * len(set(torques.stamps) & set(attitudes.stamps)) > len(torques)
+    for stamp, torque in torques:
+        index = attitudes.index_at(stamp)
+        if index >= 0 and (attitudes.stamps[index] == stamp or not echoes_stamps):
+            first_answers.setdefault(attitudes.stamps[index], torque)
     for sequence, (stamp, torque) in enumerate(first_answers.items()):
         speeds, reference = (
             series.stamps[index] if (index := series.index_at(stamp)) >= 0 else -1

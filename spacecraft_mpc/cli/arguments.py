@@ -18,7 +18,15 @@ def add_scenario(parser: ArgumentParser) -> None:
 
 
 def scenario_from(options: Namespace) -> Scenario:
-    scenario = load_scenario(options.scenario, parse_overrides(options.set))
+    return _warned_of(load_scenario(options.scenario, parse_overrides(options.set)))
+
+
+def flown_scenario(options: Namespace, recording: "Recording") -> Scenario:
+    scenario = recording.scenario(options.scenario, parse_overrides(options.set))
+    return _warned_of(scenario) if options.scenario else scenario
+
+
+def _warned_of(scenario: Scenario) -> Scenario:
     for warning in scenario.warnings:
         print(f"spacecraft-mpc: warning: {warning}", file=sys.stderr)
     return scenario

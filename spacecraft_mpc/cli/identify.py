@@ -4,8 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ..errors import InputError
-from ..scenario import parse_overrides
-from .arguments import add_bag, recording_from
+from .arguments import add_bag, flown_scenario, recording_from
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -22,7 +21,7 @@ def execute(options: Namespace) -> int:
     if options.out and options.out.exists() and not options.force:
         raise InputError(f"{options.out}: exists; choose another --out, or give --force")
     recording = recording_from(options)
-    scenario = recording.scenario(options.scenario, parse_overrides(options.set))
+    scenario = flown_scenario(options, recording)
     log = read_log(BagFlight(recording, scenario))
     result = identify(log, scenario)
     lines = [f"Fitted to {log.duration:.4g} s of flight:", *result.table]

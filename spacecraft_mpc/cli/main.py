@@ -6,7 +6,7 @@ import signal
 import sys
 from collections.abc import Sequence
 
-from ..errors import FlightError, InputError
+from ..errors import FlightError, InputError, missing_library
 from ..version import __version__
 from . import campaign, certify, export, identify, replay, report, run, simulate
 
@@ -47,6 +47,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 128 + signal.SIGPIPE
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
+    except ModuleNotFoundError as error:
+        print(f"spacecraft-mpc: {missing_library(error)}", file=sys.stderr)
+        return 2
     except (InputError, FlightError, OSError) as error:
         print(f"spacecraft-mpc: {error}", file=sys.stderr)
         return 1 if isinstance(error, FlightError) else 2

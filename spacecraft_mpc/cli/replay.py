@@ -7,7 +7,7 @@ from argparse import ArgumentParser, Namespace
 from ..errors import InputError
 from ..scenario import parse_overrides
 from ..version import __version__
-from .arguments import add_bag, add_controller, recording_from
+from .arguments import add_bag, add_controller, flown_scenario, recording_from
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -47,7 +47,7 @@ def _compare(options: Namespace) -> int:
     from ..bags.flight import BagFlight
 
     recording, overrides = recording_from(options), parse_overrides(options.set)
-    flight = BagFlight(recording, recording.scenario(options.scenario, overrides))
+    flight = BagFlight(recording, flown_scenario(options, recording))
     result = check_bag(flight, overrides, options.controller)
 
     for note in dict.fromkeys(recording.notes):

@@ -5,8 +5,9 @@ from pathlib import Path
 
 from ..bags import run_folder
 from ..errors import InputError
-from ..scenario import parse_overrides
-from .arguments import add_bag, recording_from
+from .arguments import add_bag, flown_scenario, recording_from
+
+_GAPS_NOTED = 5
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -21,11 +22,14 @@ def execute(options: Namespace) -> int:
     if options.out and options.out.exists() and options.out.suffix not in (".html", ".htm"):
         raise InputError(f"{options.out}: exists and is not a report, so is not overwritten")
     recording = recording_from(options)
-    scenario = recording.scenario(options.scenario, parse_overrides(options.set))
+    scenario = flown_scenario(options, recording)
     path = options.out or _beside(options.bag)
-    flight = BagFlight(recording, scenario).trajectory()
+    flight = BagFlight(recording, scenario)
+    trajectory, gaps = flight.trajectory(), flight.gaps()
+    for gap in gaps[:_GAPS_NOTED]:
+        recording.note(f"The bag's {gap}.")
     path.parent.mkdir(parents=True, exist_ok=True)
-    summary = write_report(path, scenario, flight, recording.notes)
+    summary = write_report(path, scenario, trajectory, recording.notes, gaps)
     print(*recording.notes, summary, f"Wrote {path}", sep="\n")
     return 0 if summary.passed else 1
 

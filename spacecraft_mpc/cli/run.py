@@ -10,7 +10,7 @@ from pathlib import Path
 from ..bags import run_folder
 from ..errors import FlightError, InputError
 from ..ros import supervisor
-from ..ros.stack import check_stack, describe_stack
+from ..ros.stack import check_libraries, check_stack, describe_stack
 from ..scenario import Scenario
 from .arguments import add_controller, add_scenario, scenario_from
 
@@ -32,7 +32,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> int:
     scenario = scenario_from(options)
     supervisor.require_ros()
+    check_libraries("rosbags", "plotly", "tqdm")
     check_stack(scenario, options.controller)
+    if not scenario.autostart:
+        print("spacecraft-mpc: warning: autostart is for the launch files", file=sys.stderr)
     folder = options.out or run_folder.new_run_folder(scenario.name)
     run_folder.claim_run_folder(folder, options.force)
     try:

@@ -2,13 +2,17 @@
 
 import sys
 from argparse import ArgumentParser, Namespace
+from functools import partial
 from pathlib import Path
 
 from ..errors import InputError
 from ..scenario.torque_csv import read_torques
-from ..simulation.flying import simulate, simulate_open_loop
+from ..simulation.flying import record, simulate_open_loop
+from ..simulation.loop import Loop
 from ..simulation.summary import summarise
 from .arguments import add_scenario, scenario_from
+
+_QUIET_TIME = 3.0  # s before a progress bar shows
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -22,16 +26,23 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> int:
+    from tqdm import tqdm
+
     scenario = scenario_from(options)
     to_stdout = options.csv == Path("-")
     if options.csv and options.csv.is_file():
         inputs = (Path(scenario.source), options.torques)
         if any(path and options.csv.samefile(path) for path in inputs):
             raise InputError(f"{options.csv}: is an input, and is not overwritten")
+    interval = 0.1 if sys.stderr.isatty() else 5.0
+    progress = partial(
+        tqdm, total=scenario.steps + 1, unit="step", delay=_QUIET_TIME, mininterval=interval
+    )
     if options.torques:
-        flight = simulate_open_loop(scenario, read_torques(options.torques, scenario.wheel_count))
+        schedule = read_torques(options.torques, scenario.wheel_count)
+        flight = simulate_open_loop(scenario, schedule, progress)
     else:
-        flight = simulate(scenario)
+        flight = record(scenario, progress(Loop([scenario])))
 
     if to_stdout:
         flight.write_csv(sys.stdout)

@@ -1,5 +1,7 @@
 """The structs and constants of the headers in c/, which say what each field means."""
 
+from __future__ import annotations  # NumPy 1.21 cannot subscript a dtype
+
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any
@@ -250,12 +252,13 @@ class Build:
             *_masks("changed", "prompt", "reversing", "suspected", "tried", "answered"),
             *_masks("vouched", "had_turn", "condemned"),
             *_words("has_responded", "doubt", "phase", "clock", "sign", "since_solo"),
+            *_masks("backwards"),
             *self._per_wheel("probe"),
             ("wheel", EVIDENCE, (self.wheels,)),
         ]
         history: list[Any] = [
             *_words("is_under_way"),
-            *_vectors("rate", "gain"),
+            *_vectors("rate", "gain", "older_gain"),
             *_words("last_step", "steady_periods", "latency", "is_gradual"),
             *_masks("wheel_news"),
             *_vectors("disturbance"),

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..core import layout
 from ..scenario import Scenario
+from ..scenario.resolution import HOPELESS, coarse_limits
 from . import flight, paper, presolve
 from .presolve import Block
 from .tuning import Tuning, tune
@@ -62,6 +63,9 @@ class Design:
 
 def design_controller(scenario: Scenario, limits: WheelLimits | None = None) -> Design:
     """Formulate and presolve. Raises InputError if the numbers admit no controller."""
+    if scenario["controller.arithmetic"] == "fixed" and not limits:
+        for key, cause in coarse_limits(scenario, HOPELESS):
+            raise scenario.error(key, cause)
     try:
         limits = limits or wheel_limits(scenario)
         if scenario["controller.formulation"] == "paper":

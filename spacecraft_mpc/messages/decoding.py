@@ -58,6 +58,12 @@ def decode_joints(message: Any, field: str, names: Sequence[str]) -> Array:
     return _finite([[values[listed.index(name)]] for name in names])
 
 
+def decode_commands(message: Any, count: int) -> Array:
+    if len(message.data) != count:
+        raise ValueError(f"{len(message.data)} values for {count} wheels")
+    return _finite([[value] for value in message.data])
+
+
 def decode_reference(message: Any) -> Preview:
     """The first joint's rotation. A missing rate or acceleration is zero."""
     points = message.points

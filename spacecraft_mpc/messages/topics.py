@@ -5,6 +5,7 @@ WHEEL_SPEEDS = "wheel_speeds"
 GYRO = "gyro"
 STAR_TRACKER = "star_tracker"
 WHEEL_TORQUES = "wheel_torques"
+COMMANDS = "commands"
 TARGET = "target"
 TARGET_TRAJECTORY = "target_trajectory"
 REFERENCE = "reference"
@@ -26,6 +27,7 @@ TYPES = {
     GYRO: "sensor_msgs/msg/Imu",
     STAR_TRACKER: "geometry_msgs/msg/QuaternionStamped",
     WHEEL_TORQUES: "sensor_msgs/msg/JointState",
+    COMMANDS: "std_msgs/msg/Float64MultiArray",
     TARGET: "geometry_msgs/msg/QuaternionStamped",
     TARGET_TRAJECTORY: "trajectory_msgs/msg/MultiDOFJointTrajectory",
     REFERENCE: "trajectory_msgs/msg/MultiDOFJointTrajectory",

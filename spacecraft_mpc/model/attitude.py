@@ -2,10 +2,12 @@
 
 Quaternions are Hamilton, x y z w, and rotate body vectors into the inertial frame.
 Roll, pitch and yaw mean R = Rz(yaw) Ry(pitch) Rx(roll). transforms3d takes one attitude
-at a time, so it serves as the tests' check on these batched forms.
+at a time, so it reads the angles that users give, and checks these batched forms in the tests.
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
+from transforms3d.euler import euler2quat
 
 from .vectors import TINY, Array, cross, dot, norm
 
@@ -48,6 +50,12 @@ def rotation_between(start: Array, end: Array) -> Array:
 
 def angle_between(start: Array, end: Array) -> Array:
     return norm(rotation_between(start, end))
+
+
+def from_user_angles(angles: ArrayLike) -> Array:
+    """The quaternions, (4, count), of rows of roll, pitch and yaw."""
+    scalar_first = [euler2quat(*row, "sxyz") for row in np.reshape(angles, (-1, 3))]
+    return np.roll(scalar_first, -1, axis=1).T
 
 
 def from_rpy(rpy: Array) -> Array:

@@ -5,16 +5,20 @@ from pathlib import Path
 
 from ..scenario import Scenario
 from ..simulation.summary import Summary, find_events, summarise
-from ..simulation.trajectory import Trajectory
+from ..simulation.trajectory import Gap, Trajectory
 from .attitude_view import attitude_view
 from .pages import write_page
 from .time_plots import time_plots
 
 
 def write_report(
-    path: Path, scenario: Scenario, flight: Trajectory, notes: Sequence[str] = ()
+    path: Path,
+    scenario: Scenario,
+    flight: Trajectory,
+    notes: Sequence[str] = (),
+    gaps: Sequence[Gap] = (),
 ) -> Summary:
-    summary = summarise(scenario, flight)
+    summary = summarise(scenario, flight, gaps)
     write_page(
         path,
         "flight.html",

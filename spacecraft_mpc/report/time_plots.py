@@ -17,14 +17,17 @@ _ERROR_FLOOR = 1e-9  # rad; zero has no place on a log scale
 
 def time_plots(scenario: Scenario, flight: Trajectory) -> dict[str, Any]:
     """The figures, by title."""
-    craft = scenario.spacecraft
-    return {
+    craft = scenario.true_spacecraft
+    figures = {
         "Attitude against reference": _attitude(flight),
         "Pointing error": _pointing_error(scenario, flight),
         "Wheel torques": _wheels(flight.time, flight.torque, craft.max_torque, "N m", "hv"),
         "Wheel speeds": _wheels(flight.time, flight.wheel_speeds, craft.max_speed, "rad/s"),
         "Solver work": _solver_work(flight),
     }
+    if np.isnan(flight.torque).all():
+        del figures["Wheel torques"]
+    return figures
 
 
 def _figure(unit: str, height: int = 300) -> Any:

@@ -48,12 +48,13 @@ class Diagnostics:
         feed, health = self._feed, Health()
         now = feed.now()
         if unheard := feed.unheard():
-            health.warnings.append(f"no input heard yet on {', '.join(unheard)}")
+            health.warnings.append(f"no input heard yet on {feed.describe(unheard)}")
         if stale := feed.stale(now):
-            health.errors.append(f"stale input on {', '.join(stale)}")
+            health.errors.append(f"stale input on {feed.describe(stale)}")
         self.note_count(
             health, "rejected messages", feed.rejected, f"ignored {feed.last_rejection}"
         )
+        self.note_count(health, "clock jumps", feed.clock_jumps, "the clock jumped")
         craft = self._describe(health)
         if speeds := feed.latest.get(topics.WHEEL_SPEEDS):
             fullest = float((abs(speeds.value[:, 0]) / craft.max_speed).max())
@@ -67,7 +68,5 @@ class Diagnostics:
         self._summary, self._published_at = summary, time.monotonic()
         level = DiagnosticStatus.WARN if health.warnings else DiagnosticStatus.OK
         level = DiagnosticStatus.ERROR if health.errors else level
-        if not feed.real_time:
-            now = feed.newest_stamp()
         values = {key: str(value) for key, value in health.values.items()}
         self._publisher.publish(encode_status(now, self._name, values, level, summary))

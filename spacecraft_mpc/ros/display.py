@@ -1,7 +1,9 @@
 """The spacecraft's pose and its target, for RViz and Foxglove."""
 
+from typing import Any
+
 import numpy as np
-from geometry_msgs.msg import Point, PoseStamped
+from geometry_msgs.msg import Point, PoseStamped, TransformStamped
 from rclpy.node import Node
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
@@ -14,7 +16,10 @@ from .process import advertise
 
 
 class Display:
-    def __init__(self, node: Node, craft: Spacecraft) -> None:
+    def __init__(self, node: Node, craft: Spacecraft, has_tf: bool) -> None:
+        self._broadcaster = _broadcaster(node) if has_tf else None
+        self._transform = TransformStamped()
+        self._transform.child_frame_id = f"{node.get_namespace()}/{topics.BODY_FRAME}".lstrip("/")
         self._pose_publisher = advertise(node, topics.POSE)
         self._marker_publisher = advertise(node, topics.MARKERS)
         self._pose = PoseStamped()
@@ -31,6 +36,18 @@ class Display:
             set_vector(marker.pose.orientation, target if marker.ns == "target" else attitude)
         self._pose_publisher.publish(self._pose)
         self._marker_publisher.publish(self._markers)
+        if self._broadcaster:
+            self._transform.header = self._pose.header
+            set_vector(self._transform.transform.rotation, attitude)
+            self._broadcaster.sendTransform(self._transform)
+
+
+def _broadcaster(node: Node) -> Any:
+    try:
+        from tf2_ros import TransformBroadcaster
+    except ImportError:  # it is not on PyPI
+        return None
+    return TransformBroadcaster(node)
 
 
 def _axes(name: str, opacity: float) -> Marker:

@@ -1,4 +1,4 @@
-"""The inputs of governor and controller: checked, ordered, and matched or aged."""
+"""A node's inputs: checked, brought to the body's frame, and matched or aged."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -8,13 +8,16 @@ from typing import Any
 from rclpy.node import Node
 
 from ..messages import decoding, topics
+from ..messages.joints import WheelSpeeds
 from ..messages.lockstep import Lockstep
+from ..messages.mounting import Mounting
 from ..model.signals import NANOSECONDS, State, stamp_of
 from ..scenario import Scenario
+from .clocks import LockstepClock, RealTimeClock
+from .isolation import Isolation
 from .process import ANY_PUBLISHER, subscribe
 
 _TIME_OF_DAY = 10**9 * NANOSECONDS  # 2001; no simulation that starts at zero gets there
-_LEAST_SKEW = NANOSECONDS // 10
 
 
 @dataclass(frozen=True)
@@ -43,53 +46,69 @@ class Feed:
         self._delay = scenario["sensors.delay"] * self.period
         self._timeouts = dict.fromkeys(names, scenario["controller.timeout"] * self.period)
         for topic in self._timeouts.keys() - {topics.REFERENCE}:
-            slowness = (
-                scenario.periods_between("wheel_speed") - 1 if topic == topics.WHEEL_SPEEDS else 0
-            )
-            self._timeouts[topic] += self._delay + slowness * self.period
-        self.real_time = bool(scenario["simulation.clock"] == "wall")
+            periods = scenario.periods_between("wheel_speed") if topic == topics.WHEEL_SPEEDS else 1
+            self._timeouts[topic] += self._delay + (periods - 1) * self.period
+        self._real_time = RealTimeClock(node, self._timeouts)
+        is_wall = scenario["simulation.clock"] == "wall"
+        self._clock: LockstepClock | RealTimeClock = self._real_time if is_wall else LockstepClock()
+        self._jumps = 0
+        self.isolation = Isolation.of_stack(node, scenario)
         self.lockstep = Lockstep(names, self.period)
         self.latest: dict[str, Stamped] = {}
         self.rejected = 0
         self.last_rejection = ""
-        self._jumped_back = False
-        self._last_now = 0
 
+        mounting, self._wheels = Mounting(scenario), WheelSpeeds(scenario.wheel_names)
         decoders: dict[str, Callable[[Any], Any]] = {
-            topics.ATTITUDE: decoding.decode_attitude,
-            topics.WHEEL_SPEEDS: partial(
-                decoding.decode_joints, field="velocity", names=scenario.wheel_names
-            ),
-            topics.GYRO: decoding.decode_gyro,
+            topics.ATTITUDE: lambda imu: mounting.to_body(*decoding.decode_attitude(imu)),
+            topics.WHEEL_SPEEDS: self._wheels.add,
+            topics.GYRO: lambda imu: mounting.body_rate(decoding.decode_gyro(imu)),
             topics.REFERENCE: decoding.decode_reference,
         }
+        if scenario.has_estimator:  # which has turned it to the body's frame
+            decoders[topics.ATTITUDE] = decoding.decode_attitude
         for topic in names:
             subscribe(node, topic, partial(self._receive, topic, decoders[topic]), ANY_PUBLISHER)
 
+    @property
+    def real_time(self) -> bool:
+        return self._clock.is_real
+
     def now(self) -> int:
-        """The node's time. If it has jumped back, the samples from before are dropped."""
-        now = int(self._node.get_clock().now().nanoseconds)
-        if now < self._last_now and self.real_time:
+        """If the clock has jumped, the samples from before are dropped."""
+        now = self._clock.now()
+        if self._real_time.jumps != self._jumps:
+            self._jumps = self._real_time.jumps
             self.latest.clear()
-            self._jumped_back = True
-        self._last_now = now
         return now
 
-    def take_jump_back(self) -> bool:
-        """Whether `now` has seen time jump back since this was last asked."""
-        jumped, self._jumped_back = self._jumped_back, False
-        return jumped
+    def take_rewind(self) -> bool:
+        """Whether simulated time has gone back since this was last asked."""
+        rewound, self._real_time.rewound = self._real_time.rewound, False
+        return rewound
 
-    def newest_stamp(self) -> int:
-        return max((sample.stamp for sample in self.latest.values()), default=0)
+    def take_clock_step(self) -> int:
+        """By how much the system's clock has been set since this was last asked."""
+        stepped, self._real_time.stepped = self._real_time.stepped, 0
+        return stepped
+
+    @property
+    def clock_jumps(self) -> int:
+        return self._jumps
 
     def unheard(self) -> list[str]:
         return [topic for topic in self._names if topic not in self.latest]
 
     def stale(self, now: int) -> list[str]:
         """The topics that have been heard, but not lately."""
-        now = now if self.real_time else self.newest_stamp()
+        if self.latest and self._clock.has_stalled():
+            return [topics.CLOCK]
         return [t for t, sample in self.latest.items() if now - sample.stamp > self._timeouts[t]]
+
+    def describe(self, silent: Sequence[str]) -> str:
+        """These topics, with the wheels that have not spoken."""
+        awaited = ", ".join(self._wheels.awaited) if topics.WHEEL_SPEEDS in silent else ""
+        return ", ".join(silent) + (f" (nothing from {awaited})" if awaited else "")
 
     def values(self) -> dict[str, Any]:
         return {topic: sample.value for topic, sample in self.latest.items()}
@@ -100,28 +119,21 @@ class Feed:
         self._node.get_logger().warning(f"ignored {self.last_rejection}", throttle_duration_sec=5.0)
 
     def _receive(self, topic: str, decode: Callable[[Any], Any], message: Any) -> None:
+        if not self.isolation.holds():
+            return
         stamp = decoding.nanoseconds(message.header.stamp)
         try:
-            value = decode(message)
-            if not self.latest:
-                self.real_time |= stamp > _TIME_OF_DAY
-            lead = min(self._check_stamp(topic, stamp), self._delay) if self.real_time else 0
+            if (value := decode(message)) is None:
+                return
+            if not self.latest and stamp > _TIME_OF_DAY:
+                self._clock = self._real_time
+            age = self._clock.admit(topic, stamp)
         except ValueError as error:
             self.reject(topic, error)
             return
-        self.latest[topic] = Stamped(stamp, value, max(lead, 0))
+        if self._real_time.jumps != self._jumps:
+            self.now()
+        self.latest[topic] = Stamped(stamp, value, min(max(age, 0), self._delay))
         if not self.real_time:
             self.lockstep.add(topic, stamp, value)
         self._heard(topic)
-
-    def _check_stamp(self, topic: str, stamp: int) -> int:
-        """Returns the message's age."""
-        age, timeout = self.now() - stamp, self._timeouts[topic]
-        if not -max(timeout, _LEAST_SKEW) <= age <= timeout:
-            raise ValueError(
-                f"its stamp is {age / NANOSECONDS:.3f} s old; "
-                "check the sender's clock, use_sim_time, sensors.delay and controller.timeout"
-            )
-        if topic in self.latest and stamp <= self.latest[topic].stamp:
-            raise ValueError("it is no newer than the last one")
-        return age

@@ -4,16 +4,18 @@ import gc
 import signal
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
 import rclpy
 from rclpy.clock import Clock, ClockType
+from rclpy.duration import Duration
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 
-from ..errors import FlightError, InputError
+from ..errors import FlightError, InputError, missing_library
 from ..messages.topics import TYPES
 
 try:
@@ -67,7 +69,7 @@ def advertise(node: Node, topic: str, qos: QoSProfile = RELIABLE) -> Any:
 def subscribe(
     node: Node, topic: str, callback: Callable[[Any], None], qos: QoSProfile, raw: bool = False
 ) -> Any:
-    # Some topics are heard with two profiles, so that a mismatch with one is no cause to warn.
+    # A latched topic may have ordinary publishers too, which is no cause to warn.
     quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
     guarded = _ending_on_error(callback)
     return node.create_subscription(
@@ -78,7 +80,18 @@ def subscribe(
 def steady_timer(node: Node, seconds: float, callback: Callable[[], None]) -> Any:
     """A timer that runs even while simulated time stands still."""
     guarded, clock = _ending_on_error(callback), Clock(clock_type=ClockType.STEADY_TIME)
-    return node.create_timer(seconds, guarded, clock=clock)
+    # From Kilted on, a callback that can take an argument is given one.
+    return node.create_timer(seconds, lambda: guarded(), clock=clock)
+
+
+def flush(publisher: Any) -> None:
+    """Give a last message the time to arrive."""
+    with suppress(NotImplementedError):
+        publisher.wait_for_all_acked(Duration(seconds=0.2))
+
+
+def is_set(node: Node, option: str) -> bool:
+    return bool(node.has_parameter(option) and node.get_parameter(option).value)
 
 
 def run_node(name: str, create: Callable[[], Any]) -> int:
@@ -95,6 +108,9 @@ def run_node(name: str, create: Callable[[], Any]) -> int:
         _spin(create())
     except Finished:
         pass
+    except ModuleNotFoundError as error:
+        print(f"{name}: {missing_library(error)}", file=sys.stderr)
+        return 2
     except (InputError, FlightError) as error:
         print(f"{name}: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1

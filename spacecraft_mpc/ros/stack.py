@@ -4,6 +4,7 @@ It imports no ROS, so it serves whichever of the two is at hand.
 """
 
 from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +31,13 @@ def check_stack(scenario: Scenario, controller: str) -> None:
     Plant([scenario])
 
 
+def check_libraries(*names: str) -> None:
+    """Raises ModuleNotFoundError now, and not after the flight."""
+    for name in names:
+        if not find_spec(name):
+            raise ModuleNotFoundError(name=name)
+
+
 def describe_stack(
     scenario: Scenario,
     folder: Path,
@@ -37,6 +45,8 @@ def describe_stack(
     bag: Path | None = None,
     simulated: bool = True,
     print_progress: bool = False,
+    autostart: bool = True,
+    has_drive: bool = False,
 ) -> list[NodeSpec]:
     """The nodes to start, with their parameter files written into `folder`.
 
@@ -54,15 +64,23 @@ def describe_stack(
             files[-1].write_text(format_document(options), encoding="utf-8")
         return NodeSpec(name, executable, tuple(files), ends_flight)
 
-    nodes = [node("governor", "governor")]
+    def lasting(name: str) -> dict[str, Any]:
+        (folder / f"{name}.json").write_text("{}", encoding="utf-8")
+        return {"simulated": simulated, "state_file": str(folder / f"{name}.json")}
+
+    is_watched = bag is not None and not simulated
+    nodes = [node("governor", "governor", expect_recorder=is_watched, **lasting("governor"))]
     if scenario.has_estimator:
-        nodes.insert(0, node("estimator", "estimator"))
+        nodes.insert(0, node("estimator", "estimator", simulated=simulated))
+    own = lasting("controller") | {"autostart": autostart}
     if controller == "host":
-        nodes.append(node("controller", "controller"))
+        nodes.append(node("controller", "controller", False, **own))
     else:
         if port := controller.partition("serial:")[2]:
             controller = f"serial:{Path(port).absolute()}"
-        nodes.append(node("controller", "bridge", board=controller))
+        nodes.append(node("controller", "bridge", board=controller, **own))
+    if has_drive:
+        nodes.append(node("drive", "drive"))
     if simulated:
         options = {"await_recorder": bag is not None, "print_progress": print_progress}
         nodes.insert(0, node("simulator", "simulator", ends_flight=True, **options))

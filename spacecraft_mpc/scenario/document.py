@@ -9,6 +9,8 @@ from typing import Any
 
 import yaml
 
+from .spellings import NODE_OPTIONS, is_our_block, is_ros_own
+
 MAX_BYTES = 256 << 10
 MAX_DEPTH = 12
 MAX_VALUES = 50_000
@@ -25,14 +27,21 @@ def parse_document(text: str) -> dict[str, Any]:
         return {}
     if not isinstance(tree, dict):
         raise ValueError(f"is not a ROS 2 parameter file: expected '/**:' and '{_PARAMETERS}:'")
-    values: dict[str, Any] = {}
+    blocks: dict[str, dict[str, Any]] = {}
     for key, value in flatten(tree):
-        # What precedes `ros__parameters` names a node. All nodes share one scenario.
-        name = key.rpartition(f"{_PARAMETERS}.")[2]
-        if key.endswith(_PARAMETERS) and value is None:
-            continue
-        if values.setdefault(name, value) != value:
-            raise ValueError(f"{name}: duplicate key, with different values for different nodes")
+        node, _, name = key.rpartition(f"{_PARAMETERS}.")
+        if not (key.endswith(_PARAMETERS) and value is None):
+            blocks.setdefault(node.rstrip("."), {})[name] = value
+    values: dict[str, Any] = {}
+    for node, block in blocks.items():  # all of our nodes share one scenario
+        for name, value in block.items() if is_our_block(node, block) else ():
+            if name == "autostart" and str(value).lower() in ("false", "no", "off"):
+                values[name] = value
+            is_shared = name not in NODE_OPTIONS and not is_ros_own(name)
+            if values.setdefault(name, value) != value and is_shared:
+                raise ValueError(
+                    f"{name}: duplicate key, with different values for different nodes"
+                )
     return values
 
 

@@ -42,6 +42,8 @@ def drive_problems(scenario: Values) -> Problems:
         yield "wheels.time_constant", f"is over {_MAX_LAG} periods; lengthen controller.period"
     if scenario.takes_speeds and scenario["controller.arithmetic"] == "float":
         yield "wheels.command", "speeds are summed in the core; set controller.arithmetic: fixed"
+    if scenario["sensors.world"] == "ned" and scenario.has_estimator:
+        yield "sensors.world", "is for an IMU's own orientation; set estimator.enabled: false"
     if scenario["faults.attitude_dropout.duration"] and not scenario.has_estimator:
         yield "faults.attitude_dropout", "needs an estimator to fly on; set estimator.enabled: true"
     if (

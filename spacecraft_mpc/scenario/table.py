@@ -53,6 +53,8 @@ _TABLE = (
               description="Joint names in messages. Default: wheel_1, wheel_2 and so on."),
     _per_wheel("wheels.inertia", default=(50.0,), unit="kg m^2", minimum=_SMALL, live=True,
                description="Rotor inertia about the spin axis."),
+    _per_wheel("wheels.max_momentum", unit="N m s", minimum=_SMALL,
+               description="Momentum at the speed limit, in place of the inertia or that limit."),
     _per_wheel("wheels.max_torque", default=(1.0,), unit="N m", minimum=_SMALL, live=True,
                description="Motor torque limit."),
     _per_wheel("wheels.max_speed", default=(10.0,), unit="rad/s", minimum=1e-6, live=True,
@@ -139,6 +141,9 @@ _TABLE = (
             description="Time between attitude samples. Default: one every step."),
     _number("sensors.wheel_speed_period", unit="s", minimum=1e-3, maximum=600.0,
             description="The same for the tachometers."),
+    _vector("sensors.imu_rpy", default=_ZERO, unit="rad",
+            description="The IMU's frame in the body's, for its messages and their bags."),
+    _choice("sensors.world", ("enu", "ned"), "The frame that the IMU's orientation refers to."),
 
     Parameter("estimator.enabled", Kind.BOOLEAN, None,
               "Estimate attitude and gyro bias. Default: if sensors.attitude_period is longer "
@@ -177,6 +182,8 @@ _TABLE = (
             description="Control period."),
     _number("controller.timeout", default=2.5, unit="periods", minimum=1.5, maximum=100.0,
             description="Age at which an input is stale, and the torque goes to zero."),
+    _flag("controller.check_sensors", True,
+          "Whether the node stops the torque when the sensors contradict the wheels."),
     _integer("controller.horizon", default=None, unit="periods", minimum=1, maximum=MAX_HORIZON,
              description="Prediction horizon. Default: 5 for flight, 10 for paper."),
     _integer("controller.control_horizon", default=2, minimum=1, maximum=MAX_MOVES["paper"],

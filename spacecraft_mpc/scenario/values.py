@@ -1,6 +1,7 @@
 """A value for every parameter, and what follows from them. Not yet checked against each other."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -13,6 +14,7 @@ from .table import PARAMETERS
 
 _DEFAULTS = {key: parameter.default for key, parameter in PARAMETERS.items()}
 _DEFAULT_HORIZON = {"flight": 5, "paper": 10}
+_SPEED_LOOP_SHARE = 0.9
 _PER_WHEEL = [key for key, parameter in PARAMETERS.items() if parameter.per_wheel]
 
 
@@ -36,7 +38,7 @@ class Values:
         """The unit quaternions, (4, count), that a section gives in either form."""
         if self[f"{section}.quaternion"]:
             return attitude.normalise(self.array(f"{section}.quaternion").reshape(-1, 4).T)
-        return attitude.from_rpy(np.reshape(self[f"{section}.rpy"] or (0.0,) * 3, (-1, 3)).T)
+        return attitude.from_user_angles(self[f"{section}.rpy"] or (0.0,) * 3)
 
     @property
     def period(self) -> float:
@@ -85,7 +87,14 @@ class Values:
     @cached_property
     def spacecraft(self) -> Spacecraft:
         """The spacecraft as governor and controller know it."""
-        return self._spacecraft(self["spacecraft.inertia"], self["wheels.axes"])
+        craft = self._spacecraft(self["spacecraft.inertia"], self["wheels.axes"])
+        if not self.takes_speeds:
+            return craft
+        # A speed loop that meets its torque limit falls behind, and the body overshoots. It needs
+        # room for friction, and for the peak with which it answers each step of speed.
+        viscous = self.array("wheels.viscous_friction") * craft.max_speed
+        usable = _SPEED_LOOP_SHARE * craft.max_torque - self["wheels.coulomb_friction"] - viscous
+        return replace(craft, max_torque=np.maximum(usable, craft.max_torque / 2))
 
     @cached_property
     def true_spacecraft(self) -> Spacecraft:

@@ -1,6 +1,6 @@
 """Flying one scenario in this process, with no ROS."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import pairwise
 
 from ..guidance.targets import Targets
@@ -33,13 +33,15 @@ def record(scenario: Scenario, samples: Iterable[Sample], run: int = 0) -> Traje
     return flight
 
 
-def simulate_open_loop(scenario: Scenario, schedule: TorqueSchedule) -> Trajectory:
+def simulate_open_loop(
+    scenario: Scenario, schedule: TorqueSchedule, progress: Callable[[range], Iterable[int]] = iter
+) -> Trajectory:
     """Fly the plant alone. A torque that changes within a period is recorded as its mean."""
     if scenario.takes_speeds:
         raise scenario.error("wheels.command", "must be torque, to fly a schedule of torques")
     plant, targets, period = Plant([scenario]), Targets([scenario]), scenario.period
     flight = allocate(scenario.steps + 1, scenario.wheel_count)
-    for row in range(scenario.steps + 1):
+    for row in progress(range(scenario.steps + 1)):
         time = stamp_of(row, period) / NANOSECONDS
         _record_state(flight, row, time, plant.state, 0)
         flight.target[row] = flight.reference[row] = targets.at(time).attitude[:, 0]

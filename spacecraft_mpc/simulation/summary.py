@@ -1,7 +1,8 @@
 """A flight's verdict, key figures and events, in words."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from ..core.status import GovernorStatus, Status, flag_names, flag_words
 from ..model.spacecraft import wheel_numbers
 from ..scenario import Scenario
 from .metrics import Check, Metrics, check_requirements, measure
-from .trajectory import Trajectory
+from .trajectory import Gap, Trajectory
 
 
 @dataclass(frozen=True)
@@ -32,8 +33,10 @@ class Event:
     steps: int
 
 
-def summarise(scenario: Scenario, flight: Trajectory) -> Summary:
-    metrics, craft = measure(scenario, flight), scenario.spacecraft
+def summarise(scenario: Scenario, flight: Trajectory, gaps: Sequence[Gap] = ()) -> Summary:
+    has_torque = not np.isnan(flight.torque).all()
+    flight = replace(flight, torque=np.nan_to_num(flight.torque))
+    metrics, craft = measure(scenario, flight), scenario.true_spacecraft
     checks = check_requirements(scenario, metrics)
     band = scenario["requirements.settling_band"]
     settled = math.isfinite(metrics.settling_time)
@@ -48,6 +51,8 @@ def summarise(scenario: Scenario, flight: Trajectory) -> Summary:
         "solver work": f"{metrics.mean_iterations:.2f} iterations a step, "
         f"{metrics.peak_iterations} at most",
     }
+    if not has_torque:
+        figures["peak torque"] = "not recorded"
     if flags := flags_raised(metrics):
         figures["flags"] = ", ".join(flags).replace("_", " ")
     if metrics.failed_wheels:
@@ -56,11 +61,30 @@ def summarise(scenario: Scenario, flight: Trajectory) -> Summary:
     missed = [check.name.replace("_", " ") for check in checks if not check.passed]
     if missed:
         verdict = f"Failed its requirement on {' and '.join(missed)}"
+    elif doubt := _doubt(scenario, metrics, flight.time[-1], gaps):
+        del figures["settling time"], figures["final error"]
+        return Summary(f"No verdict: {doubt}", not checks, figures, [])
     elif checks:
         verdict = "Met every requirement"
+    elif settled and metrics.final_error > band:
+        verdict = f"Settled to {band:g} rad only in the last tenth, and may not stay"
     else:
         verdict = f"{'Settled' if settled else 'Did not settle'} to {band:g} rad"
     return Summary(verdict, not missed, figures, checks)
+
+
+def _doubt(scenario: Scenario, metrics: Metrics, end: float, gaps: Sequence[Gap]) -> str:
+    """Why the data cannot bear out a good verdict, if they cannot."""
+    if end == 0.0 and scenario.steps:
+        return "there is only one sample"
+    for gap in gaps:
+        if gap.signal == "attitude":
+            matters = gap.end >= min(metrics.settling_time, 0.9 * end)
+        else:
+            matters = scenario["requirements.wheel_speed"] is not None
+        if matters:
+            return str(gap)
+    return ""
 
 
 def flags_raised(metrics: Metrics) -> list[str]:

@@ -62,6 +62,18 @@ def _named(names: Iterable[str], table: Array) -> dict[str, Array]:
     return dict(zip(names, table.T, strict=True))
 
 
+@dataclass(frozen=True)
+class Gap:
+    """A time, in seconds, for which a recording lacks a signal."""
+
+    signal: str
+    start: float
+    end: float
+
+    def __str__(self) -> str:
+        return f"{self.signal} is missing from {self.start:.4g} s to {self.end:.4g} s"
+
+
 def allocate(rows: int, wheel_count: int) -> Trajectory:
     """A trajectory of zeros, to be filled in."""
     widths = {"attitude": 4, "rate": 3, "target": 4, "reference": 4}

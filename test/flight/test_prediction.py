@@ -63,3 +63,10 @@ def test_speeds_that_are_commanded_stay_within_their_limits():
     scenario = load_scenario("cubesat_3u", {"wheels.command": "speed"})
     speeds = np.hstack([sample.command.wheel_speeds for sample in Loop([scenario])])
     assert 0.3 < np.abs(speeds.T / scenario.spacecraft.max_speed).max() <= 1.0
+
+
+@pytest.mark.parametrize("lag", [0.05, 0.2])
+def test_a_quick_speed_loop_with_friction_does_not_overshoot(lag):
+    changes = {"wheels": {"command": "speed", "time_constant": lag, "coulomb_friction": 1e-4}}
+    scenario = load_scenario("cubesat_6u", changes | {"reference.rpy_deg": [5, 3, -28]})
+    assert measure(scenario, simulate(scenario)).overshoot < 0.005

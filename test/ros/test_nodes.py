@@ -137,14 +137,14 @@ def test_a_bag_played_twice_draws_the_recorded_torques_from_live_nodes_twice(ros
     for node in NODES[1:]:
         ros.start(node, scenario, "-p", "use_sim_time:=true")
     ros.until(lambda: all(said(diagnostics, node, "no input heard yet") for node in NODES[1:]))
-    ros.spin(4.0)  # for them to find each other too
-    for passes in (1, 2):
+    expected = simulate(scenario).torque
+    for _ in range(2):
+        torques.clear()
         player = ros.spawn(
             "-m", "spacecraft_mpc", "replay", recorded_run, "--publish", "--rate", "8"
         )
-        ros.until(lambda: len(torques) >= 151 * passes)  # noqa: B023
-        assert player.wait(PATIENCE) == 0
-    efforts, expected = np.array([message.effort for message in torques]), simulate(scenario).torque
-    assert np.array_equal(efforts[:151], efforts[151:])
-    assert np.array_equal(efforts[:151, [0, 2, 3]], expected[:, [0, 2, 3]])
+        ros.until(lambda: player.poll() is not None and len(set(map(stamp, torques))) == 151)  # noqa: B023
+        assert player.returncode == 0
+        efforts = np.array(list({stamp(message): message.effort for message in torques}.values()))
+        assert np.array_equal(efforts[:, [0, 2, 3]], expected[:, [0, 2, 3]])
     assert said(diagnostics, "controller", "wheel failed")

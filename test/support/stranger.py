@@ -11,12 +11,27 @@ EPOCH = 1_700_000_000 * 10**9
 IMU, JOINTS = "sensor_msgs/msg/Imu", "sensor_msgs/msg/JointState"
 
 
-def _new(kind, *fields):
+def new(kind, *fields):
     return STORE.types[kind.replace("/", "/msg/")](*fields)
 
 
+def _header(stamp):
+    return new("std_msgs/Header", new("builtin_interfaces/Time", *divmod(stamp, 10**9)), "")
+
+
+def imu_message(stamp, quaternion, rate):
+    turn, zeros = new("geometry_msgs/Quaternion", *quaternion), np.zeros(9)
+    vector = new("geometry_msgs/Vector3", *rate)
+    return new("sensor_msgs/Imu", _header(stamp), turn, zeros, vector, zeros, vector, zeros)
+
+
+def joint_message(stamp, names, velocity=(), effort=()):
+    fields = (np.array(values, float) for values in ((), velocity, effort))
+    return new("sensor_msgs/JointState", _header(stamp), names, *fields)
+
+
 def record_as_stranger(scenario, path):
-    none, zeros = np.zeros(0), np.zeros(9)
+    names, field = scenario.wheel_names, "velocity" if scenario.takes_speeds else "effort"
     with Writer(path, version=8) as writer:
         imu, wheels, drives = (
             writer.add_connection(name, kind, typestore=STORE)
@@ -24,19 +39,10 @@ def record_as_stranger(scenario, path):
         )
         for step, sample in enumerate(Loop([scenario])):
             stamp, seen = EPOCH + round(step * scenario.period * 1e9), sample.measured
-            header = _new(
-                "std_msgs/Header", _new("builtin_interfaces/Time", *divmod(stamp, 10**9)), ""
-            )
-            turn = _new("geometry_msgs/Quaternion", *seen.attitude[:, 0])
-            rate = _new("geometry_msgs/Vector3", *seen.rate[:, 0])
-            sent = (none, sample.command.torque[:, 0].copy())
-            if scenario.takes_speeds:
-                sent = (sample.command.wheel_speeds[:, 0].copy(), none)
-            joints = ("sensor_msgs/JointState", header, scenario.wheel_names, none)
             for connection, message in (
-                (imu, _new("sensor_msgs/Imu", header, turn, zeros, rate, zeros, rate, zeros)),
-                (wheels, _new(*joints, seen.wheel_speeds[:, 0].copy(), none)),
-                (drives, _new(*joints, *sent)),
+                (imu, imu_message(stamp, seen.attitude[:, 0], seen.rate[:, 0])),
+                (wheels, joint_message(stamp, names, seen.wheel_speeds[:, 0])),
+                (drives, joint_message(stamp, names, **{field: sample.command.for_drives[:, 0]})),
             ):
                 writer.write(connection, stamp, STORE.serialize_cdr(message, connection.msgtype))
     return path

@@ -5,7 +5,6 @@ from contextlib import ExitStack
 from functools import partial
 from typing import Any
 
-from ...embedded.remote import BoardArithmetic, connect
 from ...errors import InputError
 from ...flight.controller import Arithmetic
 from ...model.spacecraft import Spacecraft
@@ -17,6 +16,8 @@ from .controller import ControllerNode
 
 
 class BridgeNode(ControllerNode):
+    can_redesign = False
+
     def __init__(self, resources: ExitStack) -> None:
         self._resources = resources
         super().__init__()
@@ -26,6 +27,8 @@ class BridgeNode(ControllerNode):
         self._board = declare_option(self, "board", "cortex-m3", description)
 
     def create_arithmetic(self, scenario: Scenario) -> Arithmetic:
+        from ...embedded.remote import BoardArithmetic, connect  # its libraries are optional
+
         firmware = self._resources.enter_context(connect(scenario, self._board))
         self._link = firmware.link
         return BoardArithmetic(firmware)

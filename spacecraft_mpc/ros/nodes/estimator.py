@@ -19,7 +19,7 @@ from ...model.vectors import Array
 from ..diagnostics import Diagnostics, Health
 from ..encoding import encode_attitude
 from ..feed import Feed
-from ..parameters import declare_scenario
+from ..parameters import declare_scenario, declare_simulated
 from ..process import ANY_PUBLISHER, advertise, run_node, steady_timer, subscribe
 
 _SAMPLE_PATIENCE = 2.0  # s that lockstep waits for a sample that is due
@@ -31,6 +31,7 @@ _MAX_CATCH_UP = 10  # steps
 class EstimatorNode(Node):
     def __init__(self) -> None:
         super().__init__("estimator")
+        declare_simulated(self)
         self._scenario = declare_scenario(self).replace({"estimator.enabled": True})
         self._publisher = advertise(self, topics.ATTITUDE)
         self._message: Any = None
@@ -45,15 +46,14 @@ class EstimatorNode(Node):
         """Nothing is left to do: the others notice the silence."""
 
     def _start_over(self) -> None:
-        scenario = self._scenario
-        span = scenario.periods_between("attitude") * scenario.period + _OLDEST_SAMPLE
-        self._estimator, self._samples = (
-            create_estimator(scenario),
-            LateSamples(int(span * NANOSECONDS)),
-        )
+        self._estimator, self._samples = create_estimator(self._scenario), self._no_samples()
         self._due: int | None = None  # the time of the next step, in real time
         self._waiting_since: float | None = None
         self._has_estimate = False
+
+    def _no_samples(self) -> LateSamples:
+        span = self._scenario.periods_between("attitude") * self._scenario.period + _OLDEST_SAMPLE
+        return LateSamples(int(span * NANOSECONDS))
 
     def _on_sample(self, message: Any) -> None:
         stamp = nanoseconds(message.header.stamp)
@@ -100,8 +100,10 @@ class EstimatorNode(Node):
     def _advance_in_real_time(self) -> None:
         """The core turns by a period a step, so steps keep to a grid whatever the gyro's rate."""
         feed = self._feed
-        if feed.take_jump_back():
+        if feed.take_rewind():
             self._start_over()
+        if feed.take_clock_step():
+            self._samples, self._due = self._no_samples(), None
         gyro = feed.latest[topics.GYRO]
         if self._due is None or gyro.stamp - self._due > _MAX_CATCH_UP * feed.period:
             self._resume()

@@ -7,9 +7,10 @@ from functools import partial
 from pathlib import Path
 
 from rclpy.node import Node
+from rclpy.serialization import serialize_message
+from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Header
 
-from ...bags.writer import BagWriter
 from ...errors import InputError
 from ...messages import topics
 from ...model.signals import NANOSECONDS
@@ -34,6 +35,8 @@ class RecorderNode(Node):
     """In lockstep, it tells the simulator how far it has got, and the simulator waits for it."""
 
     def __init__(self) -> None:
+        from ...bags.writer import BagWriter  # its library is optional
+
         super().__init__("recorder")
         path = declare_option(self, "bag", "", "The folder to create. It must not exist.")
         name = declare_option(self, "scenario_name", "scenario", "What reports call the flight.")
@@ -52,7 +55,7 @@ class RecorderNode(Node):
         self._names = names
         self._bag = BagWriter(Path(path), names, scenario, name, self._now())
 
-        for topic in recorded:
+        for topic in set(recorded) - {topics.CLOCK}:
             sensor = topic in _SENSORS and not self._lockstep
             qos = ANY_PUBLISHER if sensor else KEPT if topic == topics.TABLES else RELIABLE
             subscribe(self, topic, partial(self._record, topic), qos, raw=True)
@@ -89,6 +92,8 @@ class RecorderNode(Node):
                     return
                 self._stamps[topic] = log_time
         self._bag.write(topic, max(log_time, 0), data)
+        if topic == topics.WHEEL_SPEEDS and self._lockstep:  # /clock may be another simulator's too
+            self._record(topics.CLOCK, serialize_message(Clock(clock=time_message(log_time))))
 
     def _acknowledge(self) -> None:
         stamp = min(self._stamps.values()) if self._lockstep else self._now()

@@ -13,10 +13,13 @@ from rosgraph_msgs.msg import Clock
 from ...errors import FlightError
 from ...messages import topics
 from ...messages.decoding import decode_joints, nanoseconds
-from ...model.signals import NANOSECONDS, is_sample_due, stamp_of
+from ...messages.mounting import Mounting
+from ...model.signals import NANOSECONDS, State, is_sample_due, stamp_of
 from ...model.vectors import Array
 from ...plant import Plant
 from ..encoding import encode_attitude, encode_gyro, encode_joints, encode_sample, time_message
+from ..isolation import Isolation, sensor_owners
+from ..network import stay_on_localhost
 from ..parameters import declare_option, declare_scenario
 from ..process import (
     ANY_PUBLISHER,
@@ -33,6 +36,7 @@ _START_ALLOWANCE = 30.0  # s, on top of the peer timeout; a bridge may have firm
 _WALL_START_GRACE = 3.0  # s to wait for a governor, once a controller is there
 _RECORDER_LEAD = QUEUE_DEPTH // 2  # steps by which the recorder may trail
 _COMMAND_LIFETIME = 3  # periods
+_CLOCK_STEP = NANOSECONDS // 50
 
 
 class SimulatorNode(Node):
@@ -44,7 +48,11 @@ class SimulatorNode(Node):
         self.step = 0
         self.recorded = -1  # the stamp up to which the recorder has everything
         self.sent: dict[str, Any] = {}  # the present step's messages
+        self._is_alone = False
         self._plant = Plant([self.scenario])
+        self._mounting = Mounting(self.scenario)
+        owners = sensor_owners(self.scenario, self.get_name())
+        self.isolation = Isolation(self, {t: o for t, o in owners.items() if o == self.get_name()})
         lockstep = self.scenario["simulation.clock"] == "lockstep"
         names = (
             [topics.GYRO, topics.STAR_TRACKER] if self.scenario.has_estimator else [topics.ATTITUDE]
@@ -75,16 +83,19 @@ class SimulatorNode(Node):
 
     def measure(self, stamp: int) -> None:
         measured, names = self._plant.measure(), self.scenario.wheel_names
-        self.sent = {}
+        seen = State(
+            *self._mounting.to_imu(measured.attitude, measured.rate), measured.wheel_speeds
+        )
+        self.sent, self._is_alone = {}, self.isolation.holds()
         if topics.CLOCK in self._outputs:
             self._send(topics.CLOCK, Clock(clock=time_message(stamp)))
         self._send(topics.WHEEL_SPEEDS, encode_joints(stamp, names, velocity=measured.wheel_speeds))
         if topics.ATTITUDE in self._outputs:
-            self._send(topics.ATTITUDE, encode_attitude(stamp, measured))
+            self._send(topics.ATTITUDE, encode_attitude(stamp, seen))
             return
         if is_sample_due(self.step, self.scenario.period, self.scenario["sensors.attitude_period"]):
             self._send(topics.STAR_TRACKER, encode_sample(stamp, measured.attitude))
-        self._send(topics.GYRO, encode_gyro(stamp, measured))
+        self._send(topics.GYRO, encode_gyro(stamp, seen))
 
     def fly(self, stamp: int, command: Array) -> None:
         """Apply the present step's command."""
@@ -105,12 +116,13 @@ class SimulatorNode(Node):
         self.step += 1
 
     def repeat(self) -> None:
-        for topic, message in self.sent.items():
+        for topic, message in self.sent.items() if self.isolation.holds() else ():
             self._outputs[topic].publish(message)
 
     def _send(self, topic: str, message: Any) -> None:
         self.sent[topic] = message
-        self._outputs[topic].publish(message)
+        if self._is_alone:
+            self._outputs[topic].publish(message)
 
     def _on_torque(self, message: Any) -> None:
         try:
@@ -159,6 +171,7 @@ class _Lockstep:
 
     def _prod(self) -> None:
         node, waited = self._node, time.monotonic() - self._since
+        node.isolation.holds()
         timeout = node.scenario["simulation.peer_timeout"] + _START_ALLOWANCE * (node.step == 0)
         if waited > timeout:
             raise FlightError(
@@ -192,8 +205,8 @@ class _WallTime:
 
     def __init__(self, node: SimulatorNode) -> None:
         self._node = node
-        self._start: int | None = None
-        self._command_stamp = 0
+        self._start = self._offset = 0  # on the steady clock, and from that to the system's
+        self._command_stamp = self._stamp = 0
         self._command: Array = (
             node.scenario.array("initial.wheel_speeds")[:, None] * node.scenario.takes_speeds
         )
@@ -201,7 +214,11 @@ class _WallTime:
         self._timer = steady_timer(node, _REPEAT_PERIOD, self._await_peers)
 
     def on_torque(self, stamp: int, torque: Array) -> None:
-        if self._command_stamp <= stamp <= self._now() + self._lifetime:
+        latest = time.time_ns() + self._lifetime
+        is_newer = (
+            stamp >= self._command_stamp or self._command_stamp > latest
+        )  # or a clock was set
+        if is_newer and stamp <= latest:
             self._command_stamp, self._command = stamp, torque
 
     def on_recorded(self) -> None:
@@ -211,11 +228,9 @@ class _WallTime:
     def _lifetime(self) -> int:
         return stamp_of(_COMMAND_LIFETIME, self._node.scenario.period)
 
-    def _now(self) -> int:
-        return time.time_ns()
-
     def _await_peers(self) -> None:
         node, now = self._node, time.monotonic()
+        node.isolation.holds()
         if not node.has_publisher(topics.WHEEL_TORQUES) or (
             node.has_recorder and node.recorded < 0
         ):
@@ -228,25 +243,33 @@ class _WallTime:
 
     def _begin(self) -> None:
         self._timer.cancel()
-        self._start = self._now()
+        self._start = time.monotonic_ns()
         self._timer = steady_timer(self._node, self._node.scenario.period, self._tick)
-        self._node.measure(self._start)
+        self._measure()
+
+    def _since_step(self) -> int:
+        return time.monotonic_ns() - self._start - self._node.stamp
+
+    def _measure(self) -> None:
+        """Stamps are whole periods apart, until the system's clock is set."""
+        offset = time.time_ns() - time.monotonic_ns()
+        self._offset = offset if abs(offset - self._offset) > _CLOCK_STEP else self._offset
+        self._stamp = self._offset + self._start + self._node.stamp
+        self._node.measure(self._stamp)
 
     def _tick(self) -> None:
-        node, start = self._node, self._start or 0
+        node = self._node
         # A late timer leaves several steps to take. One that is a hair early still takes one.
-        while self._now() - start - node.stamp > 0.9 * node.scenario.period * NANOSECONDS:
-            stamp = start + node.stamp
-            fresh = stamp - self._command_stamp < self._lifetime or node.scenario.takes_speeds
-            node.fly(stamp, self._command * fresh)
+        while self._since_step() > 0.9 * node.scenario.period * NANOSECONDS:
+            is_fresh = abs(self._stamp - self._command_stamp) < self._lifetime
+            node.fly(self._stamp, self._command * (is_fresh or node.scenario.takes_speeds))
             node.tell_truth()
             node.next_step()
-            node.measure(start + node.stamp)
+            self._measure()
 
 
 def main() -> int:
-    # Simulated sensors must not reach a real controller on the subnet, unless asked to.
-    os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+    stay_on_localhost()  # simulated sensors must not reach a real controller on the subnet
     return run_node("simulator", SimulatorNode)
 
 

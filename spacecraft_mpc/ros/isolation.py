@@ -1,0 +1,71 @@
+"""Keeping a simulation away from a stranger's plant on the same topics."""
+
+import time
+from collections.abc import Mapping
+
+from rclpy.node import Node
+
+from ..errors import FlightError
+from ..messages import topics
+from ..scenario import Scenario
+from .process import is_set
+
+_UNKNOWN = "_NODE_NAME_UNKNOWN_"  # discovery finds an endpoint before its node
+_NAMING_TIME = 5.0  # s
+
+
+class Isolation:
+    """`owners` maps each topic to the one node, in this namespace, that may publish it."""
+
+    def __init__(self, node: Node, owners: Mapping[str, str]) -> None:
+        self._node = node
+        self._owners = {node.resolve_topic_name(topic): name for topic, name in owners.items()}
+        self._cleared: dict[str, int] = {}  # how many publishers each had, when all were ours
+        self._nameless_since: dict[str, float] = {}
+        self.is_breached = False
+
+    @classmethod
+    def of_stack(cls, node: Node, scenario: Scenario) -> "Isolation":
+        """For the other nodes of a simulation, which say so with their option `simulated`."""
+        return cls(node, sensor_owners(scenario, "simulator") if is_set(node, "simulated") else {})
+
+    def holds(self) -> bool:
+        """Ask before each message. It is False while in doubt, and raises on a stranger."""
+        return not self.is_breached and all(map(self._is_ours, self._owners))
+
+    def is_unbroken(self) -> bool:
+        """The same without raising, for a last word."""
+        try:
+            return self.holds()
+        except FlightError:
+            return False
+
+    def _is_ours(self, topic: str) -> bool:
+        node, owner = self._node, self._owners[topic]
+        if node.count_publishers(topic) == self._cleared.get(topic):
+            return True
+        found = [(i.node_namespace, i.node_name) for i in node.get_publishers_info_by_topic(topic)]
+        others = [name for name in found if name != (node.get_namespace(), owner)]
+        if owner != "estimator" and len(found) - len(others) > 1:  # a respawned one lingers
+            others = [(node.get_namespace(), owner)]
+        if not others:
+            self._cleared[topic] = len(found)
+            self._nameless_since.pop(topic, None)
+            return True
+        self._cleared.pop(topic, None)
+        named = [f"{space.rstrip('/')}/{name}" for space, name in others if name != _UNKNOWN]
+        since = self._nameless_since.setdefault(topic, time.monotonic())
+        if not named and time.monotonic() - since < _NAMING_TIME:
+            return False
+        self.is_breached = True
+        raise FlightError(
+            f"{', '.join(named) or 'a program without a node name'} also publishes {topic}, and a "
+            "simulation must not drive a real plant; use another namespace or ROS_DOMAIN_ID"
+        )
+
+
+def sensor_owners(scenario: Scenario, simulator: str) -> dict[str, str]:
+    owners = {topics.WHEEL_SPEEDS: simulator, topics.ATTITUDE: simulator}
+    return owners | (
+        {topics.ATTITUDE: "estimator", topics.GYRO: simulator} if scenario.has_estimator else {}
+    )

@@ -1,0 +1,112 @@
+"""Designing new tables in another process, so that no step waits for them."""
+
+import multiprocessing
+import os
+from collections import deque
+from collections.abc import Callable
+from concurrent import futures
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from rclpy.node import Node
+from rclpy.parameter import Parameter
+
+from ..children import follow_parent
+from ..errors import InputError
+from ..flight.assembly import host_arithmetic
+from ..flight.controller import Arithmetic
+from ..scenario import Scenario
+from .parameters import scenario_changes
+from .process import steady_timer
+
+_POLL_PERIOD = 0.05  # s
+_NICENESS = 10
+
+
+@dataclass
+class _Request:
+    service: Any
+    answer: Callable[[Any, Any], Any]  # rclpy's own callback
+    message: Any
+    response: Any
+    header: Any = None
+    is_begun: bool = False
+
+
+class Redesigner:
+    """It puts off the answer to a request for parameters until their design is ready.
+
+    So a design that fails still refuses the request, with its cause. The events executor takes no
+    coroutine for a service, so the answer is held back where it would be sent.
+    """
+
+    def __init__(self, node: Node, current: Callable[[], Scenario]) -> None:
+        self._current = current
+        self._pool: futures.ProcessPoolExecutor | None = None
+        self._designs: dict[str, futures.Future[Arithmetic]] = {}
+        self._requests: deque[_Request] = deque()
+        steady_timer(node, _POLL_PERIOD, self._advance)
+        for service in node.services:
+            if service.srv_name.endswith(("/set_parameters", "/set_parameters_atomically")):
+                service.callback = partial(_Request, service, service.callback)
+                service.send_response = self._hold
+
+    def arithmetic(self, scenario: Scenario) -> Arithmetic:
+        """It is designed on the spot only if it was not asked for through a service."""
+        design = self._designs.pop(scenario.to_yaml(), None)
+        try:
+            return design.result() if design else host_arithmetic(scenario)
+        except futures.BrokenExecutor as error:
+            self.close()
+            raise InputError("the process that designs the tables died; try again") from error
+
+    def close(self) -> None:
+        if self._pool:
+            self._pool.shutdown(wait=False, cancel_futures=True)
+        self._pool = None
+
+    def _hold(self, request: _Request, header: Any) -> None:
+        request.header = header
+        self._requests.append(request)
+
+    def _advance(self) -> None:
+        if not self._requests:
+            return
+        request = self._requests[0]
+        if not request.is_begun:
+            self._begin(request)
+        if all(design.done() for design in self._designs.values()):
+            self._requests.popleft()
+            response = request.answer(request.message, request.response)
+            self._designs.clear()
+            type(request.service).send_response(request.service, response, request.header)
+
+    def _begin(self, request: _Request) -> None:
+        request.is_begun, scenario = True, self._current()
+        asked = [Parameter.from_parameter_msg(message) for message in request.message.parameters]
+        is_atomic = request.service.srv_name.endswith("atomically")
+        for group in [asked] if is_atomic else [[parameter] for parameter in asked]:
+            with suppress(InputError):  # the answer names the cause
+                before, scenario = scenario, scenario.replace(scenario_changes(group))
+                if before.differences(scenario):
+                    self._designs[scenario.to_yaml()] = self._submit(scenario)
+
+    def _submit(self, scenario: Scenario) -> "futures.Future[Arithmetic]":
+        try:
+            return self._workers().submit(host_arithmetic, scenario)
+        except futures.BrokenExecutor:
+            self.close()
+            return self._workers().submit(host_arithmetic, scenario)
+
+    def _workers(self) -> futures.ProcessPoolExecutor:
+        context = multiprocessing.get_context("spawn")  # a fork would copy the middleware's locks
+        self._pool = self._pool or futures.ProcessPoolExecutor(1, context, _serve, (os.getpid(),))
+        return self._pool
+
+
+def _serve(parent: int) -> None:
+    os.setsid()  # Ctrl-C is for the node, which then ends this
+    follow_parent(parent)
+    os.nice(_NICENESS)
