@@ -70,7 +70,8 @@ class Roles:
         found = [name for name in free if name.rpartition("/")[2] == topic]
         # A path has a reference's type, and a bare array could be anything.
         if not found and topic not in (topics.TARGET_TRAJECTORY, topics.COMMANDS):
-            others = [name for name in free if name.rpartition("/")[2] not in topics.TYPES]
+            kind = topics.TYPES[topic]
+            others = [name for name in free if topics.TYPES.get(name.rpartition("/")[2]) != kind]
             fits = {name: _fit(topic, self._samples(name)) for name in others}
             found = [name for name, fit in fits.items() if fit and fit == max(fits.values())]
         namespaces = {name.rpartition("/")[0] for name in taken.values()}

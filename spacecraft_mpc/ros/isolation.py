@@ -12,13 +12,22 @@ from .process import is_set
 
 _UNKNOWN = "_NODE_NAME_UNKNOWN_"  # discovery finds an endpoint before its node
 _NAMING_TIME = 5.0  # s
+_LISTENING_TIME = 1.0  # s in which a new node hears of those that were there before it
+_INTRODUCTION = 0.1  # s from one endpoint of a process being found to all
 
 
 class Isolation:
-    """`owners` maps each topic to the one node, in this namespace, that may publish it."""
+    """`owners` maps each topic to the one node, in this namespace, that may publish it.
 
-    def __init__(self, node: Node, owners: Mapping[str, str]) -> None:
-        self._node = node
+    A torque reaches only subscribers that have been discovered. So after each new one, a node
+    waits until the publishers of the same process must have been discovered too. The simulator,
+    which sends no torque, listens once before it starts.
+    """
+
+    def __init__(self, node: Node, owners: Mapping[str, str], is_simulator: bool) -> None:
+        self._node, self._is_simulator = node, is_simulator
+        self._torques, self._listeners = node.resolve_topic_name(topics.WHEEL_TORQUES), 0
+        self._known_at = time.monotonic() + _LISTENING_TIME * is_simulator
         self._owners = {node.resolve_topic_name(topic): name for topic, name in owners.items()}
         self._cleared: dict[str, int] = {}  # how many publishers each had, when all were ours
         self._nameless_since: dict[str, float] = {}
@@ -27,11 +36,18 @@ class Isolation:
     @classmethod
     def of_stack(cls, node: Node, scenario: Scenario) -> "Isolation":
         """For the other nodes of a simulation, which say so with their option `simulated`."""
-        return cls(node, sensor_owners(scenario, "simulator") if is_set(node, "simulated") else {})
+        owners = sensor_owners(scenario, "simulator") if is_set(node, "simulated") else {}
+        return cls(node, owners, is_simulator=False)
 
     def holds(self) -> bool:
         """Ask before each message. It is False while in doubt, and raises on a stranger."""
-        return not self.is_breached and all(map(self._is_ours, self._owners))
+        if not self._owners:
+            return True
+        before, self._listeners = self._listeners, self._node.count_subscribers(self._torques)
+        if self._listeners > before and not self._is_simulator:
+            self._known_at = time.monotonic() + _INTRODUCTION
+        is_alone = not self.is_breached and all(map(self._is_ours, self._owners))
+        return is_alone and time.monotonic() >= self._known_at
 
     def is_unbroken(self) -> bool:
         """The same without raising, for a last word."""

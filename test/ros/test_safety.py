@@ -27,16 +27,17 @@ FAKETIME = glob.glob("/usr/lib/*/faketime/libfaketimeMT.so.1")
 
 
 def test_a_simulation_sends_a_strangers_plant_nothing_and_names_it(ros):
-    torques, attitudes = ros.listen("wheel_torques"), ros.listen_to_sensor("attitude")
+    attitudes = ros.listen_to_sensor("attitude")
     ros.spawn(PLANT)
     ros.until(lambda: attitudes)
-    scenario = load_scenario("rest_to_rest")
+    scenario = load_scenario("rest_to_rest", {"simulation.duration": 1e5})
     nodes = [ros.start(n, scenario, "-p", "simulated:=true") for n in ("governor", "controller")]
     nodes.append(ros.start("simulator", scenario))
     ros.until(lambda: all(node.poll() == 1 for node in nodes))
     assert all("/plant also publishes /" in node.output() for node in nodes)
-    assert not torques
-    assert all(stamp(message) > 10**9 * SECOND for message in attitudes)
+    attitudes.clear()
+    ros.until(lambda: attitudes and stamp(attitudes[-1]) > 10**9 * SECOND)
+    assert angle_to(attitudes[-1], (0.0, 0.0, 0.0, 1.0)) == 0.0
 
 
 @pytest.mark.skipif(not FAKETIME, reason="needs libfaketime")

@@ -142,7 +142,7 @@ def fit_drives(log: Log, scenario: Scenario) -> DriveFindings:
     # What is left open of the delay may be lag.
     slack, notes = abs(best - delay) if delay == whole else sigma, []
     if not findings[0].is_excited:
-        slack = min(sigma, 1.0) + abs(best - declared)
+        slack = float(np.hypot(min(sigma, 1.0), best - declared))
         if lags := [f.values[0] for f in fits(best).values() if f.sigmas[0] < scenario.period]:
             total = best * scenario.period + np.median(lags)
             notes.append(

@@ -52,7 +52,8 @@ class SimulatorNode(Node):
         self._plant = Plant([self.scenario])
         self._mounting = Mounting(self.scenario)
         owners = sensor_owners(self.scenario, self.get_name())
-        self.isolation = Isolation(self, {t: o for t, o in owners.items() if o == self.get_name()})
+        owners = {topic: owner for topic, owner in owners.items() if owner == self.get_name()}
+        self.isolation = Isolation(self, owners, is_simulator=True)
         lockstep = self.scenario["simulation.clock"] == "lockstep"
         names = (
             [topics.GYRO, topics.STAR_TRACKER] if self.scenario.has_estimator else [topics.ATTITUDE]
@@ -230,7 +231,8 @@ class _WallTime:
 
     def _await_peers(self) -> None:
         node, now = self._node, time.monotonic()
-        node.isolation.holds()
+        if not node.isolation.holds():
+            return
         if not node.has_publisher(topics.WHEEL_TORQUES) or (
             node.has_recorder and node.recorded < 0
         ):
