@@ -9,6 +9,9 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+LAUNCHER = "SPACECRAFT_MPC_LAUNCHER"
+"""The variable that tells a node which parent it must not outlive."""
+
 _PR_SET_PDEATHSIG = 1
 _prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
 

@@ -124,7 +124,11 @@ class BagFlight:
             index = torques.index_at(stamp)
             if not torques or (index >= 0 and stamp - torques.stamps[index] > wait):
                 stamps.add(stamp)
-        first = max(attitudes.stamps[0], speeds.stamps[0])
+        first, both = sorted((attitudes.stamps[0], speeds.stamps[0]))
+        if both - first <= max(longest_wait(s, self.scenario.period) for s in (attitudes, speeds)):
+            first = both
+        elif not torques:  # one sensor began late, which is a gap in it
+            stamps.update(stamp for stamp in speeds.stamps if stamp < attitudes.stamps[0])
         if not (rows := sorted(stamp for stamp in stamps if stamp >= first)):
             raise InputError(f"{self.recording.path}: no torque is stamped after a measurement")
         return rows
@@ -134,7 +138,12 @@ class BagFlight:
         (attitudes, speeds, _), period = self._flown, self.scenario.period
         first, last = self._rows[0], max(self._rows[-1], speeds.stamps[-1])
         signals = {topics.ATTITUDE: attitudes, topics.WHEEL_SPEEDS: speeds}
-        return [g for name, s in signals.items() for g in find_gaps(name, s, first, last, period)]
+        gaps = [g for name, s in signals.items() for g in find_gaps(name, s, first, last, period)]
+        end = (last - first) / NANOSECONDS
+        if self.recording.is_jumbled:
+            self.recording.note("The recorder's clock was set back, so its times overlap.")
+            gaps.append(Gap(topics.ATTITUDE, 0.0, end))
+        return gaps + [Gap(topics.ATTITUDE, end, np.inf)] * self.recording.is_cut
 
     def trajectory(self) -> Trajectory:
         """A torque that was not recorded is NaN."""
@@ -146,12 +155,15 @@ class BagFlight:
         flight = allocate(len(stamps), self.scenario.wheel_count)
         for row, stamp in enumerate(stamps):
             flight.time[row] = (stamp - stamps[0]) / NANOSECONDS
-            flight.attitude[row], flight.rate[row] = (x[:, 0] for x in attitudes.latest(stamp))
-            flight.wheel_speeds[row] = speeds.latest(stamp)[:, 0]
+            flight.attitude[row], flight.rate[row] = (
+                x[:, 0] for x in attitudes.latest(stamp, attitudes.values[0])
+            )
+            flight.wheel_speeds[row] = speeds.latest(stamp, speeds.values[0])[:, 0]
             is_known = torques and stamp - torques.stamps[torques.index_at(stamp)] <= wait
             flight.torque[row] = torques.latest(stamp)[:, 0] if is_known else np.nan
             if report := self.guidance.latest(stamp):
-                flight.target[row], flight.governor_status[row] = report.target, report.status
+                flight.target[row] = report.goal_attitude[:, 0]
+                flight.governor_status[row] = report.status
             else:
                 flight.target[row] = asked.at(stamp).attitude[:, 0]
             flight.reference[row] = self._reference_at(stamp, flight.target[row])

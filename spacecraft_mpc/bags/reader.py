@@ -12,6 +12,7 @@ import tempfile
 from collections.abc import Collection, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,7 @@ else:
     from backports import zstd
 
 _STORAGE = re.compile(r".*\.(mcap|db3)(\.zstd)?")
+_SET_BACK = 500_000_000  # ns
 _MCAP_MAGIC = b"\x89MCAP0\r\n"
 _MCAP_RECORD = struct.Struct("<BQ")
 _MCAP_DATA_END = 0x0F
@@ -43,12 +45,15 @@ class Channel:
 class Bag:
     channels: dict[str, Channel] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    is_cut: bool = False  # its last file lost something
+    is_jumbled: bool = False  # the recorder's clock was set back
 
 
 def read_bag(path: Path, types: Collection[str]) -> Bag:
     """Every topic, with its messages in order of log time if its type is among `types`."""
     bag, files, failures = Bag(), _storage_files(path), []
     for file in files:
+        noted = len(bag.notes)
         with tempfile.TemporaryDirectory(prefix="spacecraft_mpc_") as scratch:
             try:
                 _read_file(file, Path(scratch), types, bag)
@@ -57,9 +62,11 @@ def read_bag(path: Path, types: Collection[str]) -> Bag:
                 bag.notes.append(
                     f"{file.name} is cut short or damaged, and was passed over: {error}."
                 )
+        bag.is_cut = len(bag.notes) > noted
     if len(failures) == len(files):
         raise InputError(failures[0])
     for channel in bag.channels.values():
+        bag.is_jumbled |= any(a - b > _SET_BACK for (a, _), (b, _) in pairwise(channel.messages))
         channel.messages.sort(key=lambda message: message[0])
     return bag
 
@@ -89,7 +96,9 @@ def _read_file(file: Path, scratch: Path, types: Collection[str], bag: Bag) -> N
         reader = McapReader(whole)
         read = reader.messages_scan
     elif _starts_with(file, b"SQLite format 3"):
-        reader = Sqlite3Reader(_settled_sqlite(file, scratch))
+        settled = _settled_sqlite(file, scratch)
+        bag.is_jumbled |= _goes_back(settled)
+        reader = Sqlite3Reader(settled)
         read = reader.messages
     else:
         raise ValueError(
@@ -141,6 +150,16 @@ def _whole_records(file: Path) -> Iterator[bytes]:
             if opcode in (0, _MCAP_DATA_END) or stream.tell() + length > size:
                 return
             yield head + stream.read(length)
+
+
+def _goes_back(file: Path) -> bool:
+    """Its reader sorts by time, which would hide this."""
+    query = "SELECT max(step) FROM (SELECT lag(timestamp) OVER topic - timestamp AS step "
+    query += "FROM messages WINDOW topic AS (PARTITION BY topic_id ORDER BY id))"
+    with closing(sqlite3.connect(f"file:{file}?immutable=1", uri=True)) as database:
+        with suppress(sqlite3.DatabaseError):  # the reader names the damage
+            return bool((database.execute(query).fetchone()[0] or 0) > _SET_BACK)
+        return False
 
 
 def _settled_sqlite(file: Path, scratch: Path) -> Path:

@@ -67,7 +67,7 @@ class Recording:
         self._store = get_typestore(Stores.ROS2_JAZZY)
         bag = read_bag(path, {topics.TYPES[topic] for topic in (*RENAMABLE, *OWN)})
         self._channels = bag.channels
-        self.notes = bag.notes
+        self.notes, self.is_cut, self._is_jumbled = bag.notes, bag.is_cut, bag.is_jumbled
         self.names = Roles(path, bag.channels, self._samples).assign(names or {})
 
     @cached_property
@@ -81,6 +81,11 @@ class Recording:
             except (ValueError, KeyError, TypeError, OverflowError):
                 continue
         return None
+
+    @property
+    def is_jumbled(self) -> bool:
+        """Whether two stretches of someone else's flight share their log times."""
+        return self._is_jumbled and not self.description
 
     def scenario(self, source: str | None, overrides: Mapping[str, Any]) -> Scenario:
         """The scenario at `source`, or else the one inside the bag."""
@@ -137,6 +142,7 @@ class Recording:
             return list(times.stamps.tolist())
         if topic != topics.COMMANDS and not self.description:
             fault = "are on another clock" if times.is_stamped else "are not set"
+            fault = "go back in time" if times.is_stamped and not times.is_steady else fault
             self.note(f"The stamps on {self.names[topic]} {fault}, so its log times were used.")
         return list(self._clock.at(times.logged).tolist())
 

@@ -6,14 +6,18 @@ from typing import Any
 
 import numpy as np
 
+from ..design.planner import design_planner
 from ..flight.assembly import create_governor
 from ..flight.controller import Arithmetic, Controller
 from ..flight.whole_loop import WholeLoop
+from ..guidance.guide import Guide
 from ..messages.reports import ControllerReport
 from ..model.signals import NANOSECONDS, Target, no_command
 from ..model.vectors import Array
 from .flight import AskedTargets, BagFlight
 from .steps import Step
+
+_GOVERNING = ("governor.", "reference.", "constraints.keep_")
 
 
 @dataclass(frozen=True)
@@ -59,10 +63,11 @@ def replay_controller(
     """
     scenario, governor = flight.scenario, None
     result = Comparison(flight.attitudes.stamps[0], "The controller ran on the recorded reference.")
-    if not flight.references or any(k.startswith(("governor.", "reference.")) for k in overrides):
+    if not flight.references or any(k.startswith(_GOVERNING) for k in overrides):
         governor = create_governor(scenario)
         result.scope = "The reference was made anew, by the governor."
-    target_at = _targets(flight, overrides)
+    target_at = _targets(flight, overrides, as_flown=False)
+    guide = Guide(design_planner(scenario)) if governor and scenario.plans_paths else None
     controller, last = Controller(arithmetic), None
     command = no_command(scenario.wheel_count, 1)
     for step in steps:
@@ -78,7 +83,10 @@ def replay_controller(
         if report.resumed:
             controller.resume(report.failed_before)
         if governor:
-            reference = governor.step(step.measured, target_at(step.stamp), command)
+            target = target_at(step.stamp)
+            if guide:
+                target = guide.step(step.stamp, step.measured, target, command, governor)
+            reference = governor.step(step.measured, target, command)
         else:
             age = step.stamp + report.lead - report.reference_stamp
             reference = preview.sample(age, scenario.period, scenario["controller.horizon"])
@@ -93,7 +101,7 @@ def replay_whole_loop(
     """From measurements and targets alone. A peer's torques stand in for the recorded ones."""
     scope = "The whole loop ran on the recorded measurements and targets"
     scope += ", on the board and on the host." if peer else "."
-    result, target_at = Comparison(flight.attitudes.stamps[0], scope), _targets(flight, {})
+    result, target_at = Comparison(flight.attitudes.stamps[0], scope), _targets(flight, {}, True)
     for step in steps:
         if step.measured:
             target = target_at(step.stamp)
@@ -102,8 +110,13 @@ def replay_whole_loop(
     return result
 
 
-def _targets(flight: BagFlight, overrides: Mapping[str, Any]) -> Callable[[int], Target]:
-    """Those that the governor reported with their rates, unless others are asked for."""
+def _targets(
+    flight: BagFlight, overrides: Mapping[str, Any], as_flown: bool
+) -> Callable[[int], Target]:
+    """Those that the governor reported with their rates, unless others are asked for.
+
+    `as_flown` keeps a planned path, which else gives way to its goal.
+    """
     asked, description = (
         AskedTargets(flight, flight.attitudes.stamps[0]),
         flight.recording.description,
@@ -115,6 +128,6 @@ def _targets(flight: BagFlight, overrides: Mapping[str, Any]) -> Callable[[int],
 
     def reported(stamp: int) -> Target:
         report = flight.guidance.latest(stamp)
-        return report.moving_target if report else asked.at(stamp)
+        return report.moving_target if report and (as_flown or not report.goal) else asked.at(stamp)
 
     return reported

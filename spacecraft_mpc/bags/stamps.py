@@ -24,13 +24,18 @@ class Times:
         distinct = len(np.unique(self.stamps))
         return bool(self.stamps.any()) if len(self.stamps) == 1 else distinct > 1
 
+    @property
+    def is_steady(self) -> bool:
+        """Whether its clock was never set back."""
+        return self.is_stamped and bool(np.diff(self.stamps).min(initial=0) > -_SAME_CLOCK // 2)
+
 
 class FlightClock:
     """The sensors' own clock if they share one, as under simulated time, and else the log's."""
 
     def __init__(self, sensors: Sequence[Times]) -> None:
         self._pacer: Times | None = sensors[0]
-        if not all(times.is_stamped for times in sensors) or not all(map(self.agrees, sensors)):
+        if not all(times.is_steady for times in sensors) or not all(map(self.agrees, sensors)):
             self._pacer = None
 
     def at(self, logged: Array) -> Array:
@@ -42,4 +47,4 @@ class FlightClock:
 
     def agrees(self, times: Times) -> bool:
         offset = np.median(np.abs(times.stamps - self.at(times.logged)))
-        return times.is_stamped and bool(offset <= _SAME_CLOCK)
+        return times.is_steady and bool(offset <= _SAME_CLOCK)

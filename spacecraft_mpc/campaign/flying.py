@@ -13,7 +13,7 @@ from ..model.spacecraft import wheel_numbers
 from ..model.vectors import Array
 from ..scenario import Scenario
 from ..simulation.loop import Loop, Sample, per_run
-from ..simulation.metrics import Metrics, Scorer, check_requirements
+from ..simulation.metrics import Metrics, Scorer, check_requirements, stated_requirements
 from ..simulation.summary import flags_raised
 from .dispersions import Dispersions
 from .plan import Plan, as_arguments, as_value
@@ -33,7 +33,8 @@ _SLICE = 8  # steps scored at a time
 
 
 def columns(plan: Plan) -> list[str]:
-    return ["run", "passed", "cause", *plan.grid, *_FIGURES, "failed_wheels", "flags", "overrides"]
+    first = ["run", "passed", "cause", *plan.grid, *_FIGURES, "failed_wheels", "flags", "overrides"]
+    return first + ["cone_margin"] * plan.has_cones
 
 
 def fly_runs(plan: Plan, runs: range) -> list[Row]:
@@ -79,7 +80,7 @@ def score(scenarios: Sequence[Scenario]) -> list[Metrics]:
 
 def _scored(sample: Sample) -> tuple[Array, ...]:
     state, command = sample.state, sample.command
-    motion = (state.attitude, sample.target.attitude, sample.torque, state.wheel_speeds)
+    motion = (state.attitude, sample.goal.attitude, sample.torque, state.wheel_speeds)
     return (
         *motion,
         command.iterations,
@@ -115,15 +116,20 @@ def _fly_batch(batch: list[tuple[Row, Scenario]]) -> None:
 def _outcome(scenario: Scenario, metrics: Metrics) -> Row:
     """A run passes if it meets the scenario's requirements or, without any, if it settles."""
     checks = check_requirements(scenario, metrics)
-    causes = [check.name.replace("_", " ") for check in checks if not check.passed]
-    if not checks and math.isinf(metrics.settling_time):
-        causes = ["did not settle"]
-    return {name: getattr(metrics, name) for name in _FIGURES} | {
-        "passed": int(not causes),
-        "cause": " and ".join(causes),
-        "failed_wheels": wheel_numbers(metrics.failed_wheels),
-        "flags": " ".join(flags_raised(metrics)),
-    }
+    causes = [check.title for check in checks if not check.passed]
+    if not stated_requirements(scenario) and math.isinf(metrics.settling_time):
+        causes.append("did not settle")
+    cones = {"cone_margin": min(metrics.cone_margins)} if metrics.cone_margins else {}
+    return (
+        {name: getattr(metrics, name) for name in _FIGURES}
+        | cones
+        | {
+            "passed": int(not causes),
+            "cause": " and ".join(causes),
+            "failed_wheels": wheel_numbers(metrics.failed_wheels),
+            "flags": " ".join(flags_raised(metrics)),
+        }
+    )
 
 
 def _failure(error: Exception) -> Row:

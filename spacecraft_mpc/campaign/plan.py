@@ -39,6 +39,10 @@ class Plan:
         return math.prod(map(len, self.grid.values()))
 
     @property
+    def has_cones(self) -> bool:
+        return self.scenario.replace(self.point(0)).has_cones
+
+    @property
     def total(self) -> int:
         return self.points * max(self.draws, 1)
 

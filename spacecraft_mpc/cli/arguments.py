@@ -2,8 +2,10 @@
 
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Iterable
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TextIO
 
 from ..errors import InputError
 from ..scenario import Scenario, load_scenario, parse_overrides, shipped_scenarios
@@ -59,6 +61,20 @@ def recording_from(options: Namespace) -> "Recording":
     if bad := [pair for pair in options.topic if "=" not in pair]:
         raise InputError(f"--topic {bad[0]}: expected OURS=THEIRS, as in attitude=/imu/data")
     return Recording(options.bag, dict(pair.split("=", 1) for pair in options.topic))
+
+
+def refuse_overwriting(path: Path | None, inputs: Iterable[Path | None]) -> None:
+    if path and path.is_file() and any(one and path.samefile(one) for one in inputs):
+        raise InputError(f"{path}: is an input, and is not overwritten")
+
+
+def open_output(path: Path, inputs: Iterable[Path | None] = ()) -> AbstractContextManager[TextIO]:
+    """A file to write, or for - the standard output."""
+    if path == Path("-"):
+        return nullcontext(sys.stdout)
+    refuse_overwriting(path, inputs)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    return path.open("w", newline="")
 
 
 def positive_integer(text: str) -> int:

@@ -35,7 +35,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> int:
     from tqdm import tqdm
 
-    from ..campaign.folder import REPORT, RUNS, open_campaign
+    from ..campaign.folder import REPORT, RUNS, open_campaign, read_runs
     from ..campaign.plan import Plan
     from ..campaign.report import write_report
     from ..campaign.scheduling import fly_campaign
@@ -59,4 +59,6 @@ def execute(options: Namespace) -> int:
                 progress.update(len(rows))
         rate = write_report(options.out, plan)
     print(f"{rate}\nWrote {RUNS} and {REPORT} in {options.out}")
-    return 1 if stated_requirements(plan.scenario) and rate.passed < rate.total else 0
+    has_missed = stated_requirements(plan.scenario) and rate.passed < rate.total
+    has_entered = plan.has_cones and any("keep_" in row["cause"] for row in read_runs(options.out))
+    return 1 if has_missed or has_entered else 0

@@ -5,12 +5,11 @@ from argparse import ArgumentParser, Namespace
 from functools import partial
 from pathlib import Path
 
-from ..errors import InputError
 from ..scenario.torque_csv import read_torques
 from ..simulation.flying import record, simulate_open_loop
 from ..simulation.loop import Loop
 from ..simulation.summary import summarise
-from .arguments import add_scenario, scenario_from
+from .arguments import add_scenario, open_output, refuse_overwriting, scenario_from
 
 _QUIET_TIME = 3.0  # s before a progress bar shows
 
@@ -29,11 +28,7 @@ def execute(options: Namespace) -> int:
     from tqdm import tqdm
 
     scenario = scenario_from(options)
-    to_stdout = options.csv == Path("-")
-    if options.csv and options.csv.is_file():
-        inputs = (Path(scenario.source), options.torques)
-        if any(path and options.csv.samefile(path) for path in inputs):
-            raise InputError(f"{options.csv}: is an input, and is not overwritten")
+    refuse_overwriting(options.csv, (Path(scenario.source), options.torques))
     interval = 0.1 if sys.stderr.isatty() else 5.0
     progress = partial(
         tqdm, total=scenario.steps + 1, unit="step", delay=_QUIET_TIME, mininterval=interval
@@ -44,12 +39,9 @@ def execute(options: Namespace) -> int:
     else:
         flight = record(scenario, progress(Loop([scenario])))
 
-    if to_stdout:
-        flight.write_csv(sys.stdout)
-    elif options.csv:
-        options.csv.parent.mkdir(parents=True, exist_ok=True)
-        with options.csv.open("w", newline="") as file:
+    if options.csv:
+        with open_output(options.csv) as file:
             flight.write_csv(file)
     summary = summarise(scenario, flight)
-    print(summary, file=sys.stderr if to_stdout else sys.stdout)
+    print(summary, file=sys.stderr if options.csv == Path("-") else sys.stdout)
     return 0 if summary.passed else 1

@@ -14,6 +14,7 @@ ONE = 1 << 30
 RANGE = ONE - (1 << 20)
 MAX_WHEELS = 8
 MAX_MOVES = 4
+MAX_CONES = 8
 MAX_ROWS = 1024
 MAX_VARIABLES = 32
 MAX_FACES = 28
@@ -72,6 +73,7 @@ INPUT = np.dtype(
         ("reference_attitude", "<i4", 4),
         ("reference_rate", "<i4", 3),
         ("reference_acceleration", "<i4", (MAX_MOVES, 3)),
+        ("cone_direction", "<i4", (MAX_CONES, 3)),
     ]
 )
 OUTPUT = np.dtype(
@@ -127,6 +129,7 @@ def settings_dtype(wheels: int) -> np.dtype[np.void]:
 SETTINGS = settings_dtype(MAX_WHEELS)
 
 ZONE = np.dtype([("walled", "<u4"), *_vectors("lower", "upper", "margin")])
+CONE = np.dtype([*_vectors("body", "direction"), *_words("angle", "edge", "inner", "outer")])
 SLEW_WHEEL = np.dtype(
     [
         *_vectors("axis"),
@@ -146,14 +149,14 @@ _SLEW_GAINS = (
 )
 
 
-def governor_dtype(wheels: int, faces: int) -> np.dtype[np.void]:
+def governor_dtype(wheels: int, faces: int, cones: int) -> np.dtype[np.void]:
     """With no wheels, it is that of the paper's formulation alone."""
     slew: list[Any] = [
         *_words("wheel_count", "face_count"),
         ("share", SHARES),
         *_vectors("free_axis", "max_rate"),
         *_words("top_speed", "creep_speed", "approach", "horizon_pace", "full_effort"),
-        *_words("settling_periods", "arrival_angle", "arrival_rate"),
+        *_words("most_lag", "settling_periods", "arrival_angle", "arrival_rate"),
         *_gains(*_SLEW_GAINS),
         ("free_inertia", "<i4", (3, 3)),
         ("inertia", "<i4", (3, 3)),
@@ -162,10 +165,15 @@ def governor_dtype(wheels: int, faces: int) -> np.dtype[np.void]:
         ("face", [*_vectors("normal"), ("share", "<i4", (wheels,))], (faces,)),
     ]
     shared = [*_words("formulation", "horizon", "integral_gain", "integral_band"), ("zone", ZONE)]
-    return np.dtype([*shared, ("slew", slew)] if wheels else shared)
+    walls: list[Any] = [
+        *_words("count", "margin", "berth", "spare", "fading"),
+        ("cone", CONE, (cones,)),
+    ]
+    parts: list[Any] = [("slew", slew)] * bool(wheels) + [("cones", walls)] * bool(cones)
+    return np.dtype(shared + parts)
 
 
-GOVERNOR = governor_dtype(MAX_WHEELS, MAX_FACES)
+GOVERNOR = governor_dtype(MAX_WHEELS, MAX_FACES, MAX_CONES)
 MOTION = np.dtype([("attitude", "<i4", 4), *_vectors("rate", "acceleration")])
 PLAN = np.dtype(
     [
@@ -174,6 +182,7 @@ PLAN = np.dtype(
         *_vectors("error", "offset", "carry"),
         *_words("derating", "peak_speed", "calm_periods"),
         *_masks("wheel_news"),
+        *_words("stalled_periods", "is_guided", "trail"),
     ]
 )
 REFERENCE = np.dtype(

@@ -25,6 +25,9 @@ class GovernorStatus(IntFlag):
     REPLANNED = 0x08
     TUMBLING = 0x10
     TARGET_TOO_FAST = 0x20
+    TARGET_IN_CONE = 0x40
+    IN_CONE = 0x80
+    DEAD_END = 0x100
 
 
 class EstimatorStatus(IntFlag):

@@ -109,6 +109,7 @@ def _conditions(tables: Tables) -> Iterator[object]:
     yield all(type(length) is int and length > 0 for length in scales.move_lengths)
     yield bool(governor["slew"]["wheel_count"] == wheels * is_flight)
     yield _within(governor["slew"]["face_count"], 0, layout.MAX_FACES)
+    yield _within(governor["cones"]["count"], 0, layout.MAX_CONES)
     yield int(tables.rig["predictor"]["wheel_count"]) in (0, wheels)
     yield _within(tables.rig["predictor"]["delay"], 0, layout.MAX_DELAY)
     structs = (*tables.parts, governor, tables.estimator.settings)

@@ -36,10 +36,14 @@ class GovernorTables:
         return int(self.settings["horizon"])
 
     @property
+    def cone_count(self) -> int:
+        return int(self.settings["cones"]["count"])
+
+    @property
     def trimmed(self) -> Array:
         """The settings as an export has them, with room for its own wheels alone."""
         slew = self.settings["slew"]
-        sizes = int(slew["wheel_count"]), int(slew["face_count"])
+        sizes = int(slew["wheel_count"]), int(slew["face_count"]), self.cone_count
         return layout.trim(self.settings, layout.governor_dtype(*sizes))
 
     @cached_property

@@ -49,6 +49,8 @@ def design_governor(scenario: Scenario) -> GovernorTables:
         _set_timing(slew, scenario, scales)
         _set_wheels(slew, scenario, scales)
         _set_stiffness(slew, scenario)
+    if scenario.has_cones:
+        _set_cones(settings["cones"], scenario)
     return GovernorTables(np.asarray(settings), design_predictor(scenario, scales), scales)
 
 
@@ -60,6 +62,25 @@ def _set_zone(zone: Any, scenario: Scenario) -> None:
         zone["lower"], zone["upper"] = to_q30(np.array(scenario.zone) / ANGLE_RANGE)
         margin = scenario["governor.zone_margin"] * np.where(walled, widths, 0.0)
         zone["margin"] = to_q30(margin / ANGLE_RANGE)
+
+
+def _set_cones(table: Any, scenario: Scenario) -> None:
+    cones, margin = scenario.cones, margins.cone_margin(scenario)
+    if (room := np.pi - cones.barred_angle).min() <= 1.5 * margin:
+        kind, number = cones.names[room.argmin()].split()
+        cause = f"cone {number} leaves no room beside a governor.cone_margin of {margin:.2g} rad"
+        raise scenario.error(f"constraints.{kind}.angle", cause)
+    table["count"], table["margin"] = len(cones), to_fraction(margin / ANGLE_RANGE)
+    table["berth"] = to_fraction(margins.berth(scenario) / ANGLE_RANGE)
+    # Until the verdict, the dead wheel is still given its share of what the others could make up.
+    table["spare"] = to_fraction(margins.spare_braking(scenario) ** 2)
+    lag = effective_lags(scenario)[1].mean()
+    table["fading"] = to_fraction(lag / (lag + scenario.period))
+    rows = table["cone"][: len(cones)]
+    rows["body"], rows["direction"] = to_q30(cones.barred_body.T), to_q30(cones.direction.T)
+    rows["angle"] = to_q30(cones.barred_angle / ANGLE_RANGE)
+    for name, share in (("edge", 0.0), ("inner", 0.25), ("outer", 1.0)):
+        rows[name] = to_q30(np.cos(cones.barred_angle + share * margin))
 
 
 def _set_timing(slew: Any, scenario: Scenario, scales: Scales) -> None:
@@ -137,3 +158,4 @@ def _set_stiffness(slew: Any, scenario: Scenario) -> None:
     stiffness_range = max(2.0 * np.linalg.norm(stiffness, axis=1).max(), 1.0)
     slew["wheel"]["stiffness"][: len(stiffness)] = to_q30(stiffness / stiffness_range)
     slew["full_effort"] = to_fraction(1.0 / stiffness_range)
+    slew["most_lag"] = to_fraction(margins.most_lag(scenario) / stiffness_range)

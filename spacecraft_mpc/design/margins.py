@@ -4,8 +4,10 @@ import math
 
 import numpy as np
 
+from ..model.spacecraft import usable
 from ..model.vectors import Array
 from ..scenario import Scenario
+from .estimator import attitude_jitter
 from .tuning import tune, weakest_acceleration
 from .wheel_limits import MAX_CLEARANCE
 
@@ -18,6 +20,10 @@ RATE_ERROR = 0.015
 _HEAVIER = 1.0 / (1.0 + INERTIA_ERROR)  # what the heaviest body makes of a torque
 _CREEP = 2.0 * RATE_ERROR  # the width of the band in which the wheels may have room after all
 _MAX_DERATINGS = 5
+_LEAST_CONE_MARGIN = 0.01  # rad
+_VERDICT_PERIODS = 8
+_WIDEST_BERTH = 0.2  # rad
+_NOISE_SIGMAS = 8.0  # so that the half of the margin which braking keeps is four
 
 
 def shares(scenario: Scenario) -> dict[str, float]:
@@ -76,6 +82,40 @@ def _torque_share(scenario: Scenario) -> float:
     margin = scenario["governor.zone_margin"] * widths[np.isfinite(widths)].min()
     gentle = margin / (INERTIA_ERROR / (1.0 - INERTIA_ERROR) * tune(scenario).linear_zone)
     return share * float(np.clip(gentle, _CREEP, _HEAVIER))
+
+
+def cone_margin(scenario: Scenario) -> float:
+    """What the governor cannot see. Its error in following, and the drives' lag, it adds itself."""
+    if given := scenario["governor.cone_margin"]:
+        return float(given)
+    noise = (
+        attitude_jitter(scenario) if scenario.has_estimator else scenario["sensors.attitude_noise"]
+    )
+    return float(min(_LEAST_CONE_MARGIN + _NOISE_SIGMAS * noise, 0.5))
+
+
+def most_lag(scenario: Scenario) -> float:
+    """In torque limits. Among cones, the plan restarts as soon as no lighter body explains it."""
+    return 1.4 * INERTIA_ERROR / (1.0 - INERTIA_ERROR) if scenario.has_cones else 1.0
+
+
+def berth(scenario: Scenario) -> float:
+    """A wrong inertia costs its share of the linear zone. A dead wheel's share of the torque is
+    missing until the monitor's verdict, as the other wheels may have none to make up for it."""
+    tuning, lost = tune(scenario), 1.0 - spare_braking(scenario)
+    unseen = 0.5 * lost * (_VERDICT_PERIODS * scenario.period * tuning.bandwidth) ** 2
+    return min(max(unseen, INERTIA_ERROR) * tuning.linear_zone, _WIDEST_BERTH)
+
+
+def spare_braking(scenario: Scenario) -> float:
+    """The least share of the torque, in any direction, that one spare wheel's failure leaves."""
+    craft = scenario.spacecraft
+    masks = [1 << wheel for wheel in range(craft.wheel_count) if craft.can_control(1 << wheel)]
+    if not masks or not scenario["controller.flight.detect_failures"]:
+        return 1.0
+    working = np.array([usable(mask, craft.wheel_count) for mask in (0, *masks)]).T
+    faces = craft.envelope.faces(craft.max_torque[:, None] * working)
+    return float(max((faces / faces[:, :1]).min(), _HEAVIER**_MAX_DERATINGS))
 
 
 def zone_widths(scenario: Scenario) -> Array:

@@ -25,6 +25,10 @@ _ARCTANGENT = _ROOT + 150
 _TURN = 2 * _SINE + 250
 _TO_ANGLES = 3 * _ARCTANGENT + 2 * _ROOT + 120
 _GIMBALS = 4 * _SINE + 90
+_ARC = _DIRECTION + 2 * _SINE + 30
+_SWING = 200
+_ARC_GAP = _DIRECTION + 260
+_CONE_AXES = 2 * _DIRECTION + _ARCTANGENT + 280
 _ESTIMATOR = 2 * _TURN + 5 * _DIRECTION + _ARCTANGENT + 2200
 
 
@@ -136,11 +140,31 @@ def _flight_governor(governor: Array) -> int:
     once = survey + watch + _ROOT + braking + limits + _ROOT
     period = 2 * _DIRECTION + _ROOT + 2 * _AMPLIFY + 3 * _SCALE + 8 * _VECTOR + 2 * coast + 180
     period += accelerate + 2 * _VECTOR + load
-    if not governor["zone"]["walled"]:
+    once += _DIRECTION + _ARCTANGENT + 300
+    has_zone, cones = bool(governor["zone"]["walled"]), int(governor["cones"]["count"])
+    if not has_zone and not cones:
         # One point more is worked out, to see whether the others need be.
-        return once + _DIRECTION + _ARCTANGENT + 200 + (horizon + (horizon > 2)) * period
+        return once + (horizon + (horizon > 2)) * period
     stopping = _DIRECTION + braking + 3 * _ROOT + 6 * _SCALE + 2 * _VECTOR
-    confine = 2 * _GIMBALS + 3 * _TURN + 2 * (3 * _ROOT + 7 * _VECTOR + 100)
-    way = 4 * _TO_ANGLES + 2 * _GIMBALS + 2 * _TURN + confine + stopping + _DIRECTION + 4500
-    keep_clear = 3 * (coast + stopping + 330) + 2 * accelerate + 6 * (2 * _VECTOR + 70)
-    return once + way + horizon * (period + keep_clear)
+    trial = coast + stopping + 130 + 45 * (6 * has_zone + cones)
+    slide = 2 * _DIRECTION + _ROOT + 9 * _VECTOR
+    if has_zone:
+        confine = 2 * _GIMBALS + 3 * _TURN + 2 * (3 * _ROOT + 7 * _VECTOR + 100)
+        once += 4 * _TO_ANGLES + 2 * _GIMBALS + 2 * _TURN + confine + stopping + 4000
+    if cones:
+        once += 2 * stopping + _cone_walls(cones)
+        trial += 2 * _ARC + cones * (_SWING + _ARC_GAP)
+        slide += _ARC + _ARC_GAP + _SWING + _CONE_AXES
+        period += _ARC + cones * _SWING
+    # Four accelerations are tried at most, and one between two of them.
+    keep_clear = 5 * trial + 3 * accelerate + 2 * slide + 2 * _ROOT + 5 * _VECTOR + 200
+    return once + _ROOT + horizon * (period + keep_clear)
+
+
+def _cone_walls(cones: int) -> int:
+    """Reading the directions, clearing the target in eight passes, and setting the walls."""
+    closeness = 170
+    edge = closeness + _CONE_AXES + _TURN + _DIRECTION + 7 * _VECTOR
+    push = cones * closeness + 2 * edge + _DIRECTION + _ROOT + 4 * _VECTOR
+    each = _DIRECTION + 5 * closeness + _SINE + _ROOT + 3 * _ARC_GAP + 200
+    return 8 * push + 3 * _ARC + 2 * _ROOT + 300 + cones * each

@@ -30,11 +30,12 @@ _PARTS = {
     "paper": ("govern_paper.c",),
     "flight": (
         *("flight.h", "track.c", "predict.c", "latency.c", "rotation.c", "vector.c"),
-        *("slew.h", "slew.c", "envelope.c", "govern_flight.c"),
+        *("slew.h", "walls.h", "slew.c", "envelope.c", "govern_flight.c"),
     ),
     "active_set": ("active_set.c",),
     "gpd": ("gpd.c",),
-    "zone": ("zone.c",),
+    "zone": ("zone.c", "walls.c"),
+    "cones": ("cones.c", "walls.c"),
     "monitor": ("monitor.c",),
     "monitor_v1": ("monitor_v1.c",),
     "probes": ("probe.c",),
@@ -80,6 +81,7 @@ def render(scenario: Scenario, tables: Tables, name: str) -> dict[str, str]:
     """Every file of an export, by its relative path."""
     parts = _parts_of(tables)
     unused = {f"smpc_{file}" for part in _PARTS.keys() - parts for file in _PARTS[part]}
+    unused -= {f"smpc_{file}" for part in parts for file in _PARTS[part]}
     paths = sorted(SOURCE_DIR.glob("smpc*.[ch]"))
     files = {path.name: path.read_text() for path in paths if path.name not in unused}
     headers = "".join(text for path, text in files.items() if path.endswith(".h"))
@@ -126,6 +128,7 @@ def _parts_of(tables: Tables) -> list[str]:
         return ["paper", solver]
     in_use = {
         "zone": tables.governor.settings["zone"]["walled"],
+        "cones": tables.governor.cone_count,
         "monitor": rig["monitor"]["patience"],
         "monitor_v1": not rig["version"],
         "probes": rig["monitor"]["solo_periods"],

@@ -87,7 +87,7 @@ class Link:
                 deadline += len(memory) * _BITS_PER_BYTE / self._port.baudrate * (not restores)
                 restores += 1
             self._in_step = False  # until the answer is in hand
-            reply = self._exchange(kind, inputs.tobytes()[: self._payloads.input_bytes], deadline)
+            reply = self._exchange(kind, self._payloads.input(inputs), deadline)
             if reply.kind == Kind.RESULT and len(reply.payload) == size + _RESULT_TRAILER.size:
                 self._in_step = True
                 self.ticks, refused = _RESULT_TRAILER.unpack_from(reply.payload, size)

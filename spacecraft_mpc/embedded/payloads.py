@@ -12,7 +12,7 @@ from ..model.vectors import Array
 class Payloads:
     """Inputs and outputs only grow at their ends, so an older version's is a prefix."""
 
-    input_bytes: int
+    input: Callable[[Array], bytes]
     output_bytes: int
     memory: Callable[[Tables, Array], bytes]  # what RESTORE carries of an `smpc_memory`
 
@@ -23,13 +23,17 @@ def _first_state(tables: Tables, memories: Array) -> bytes:
     return layout.trim(memories["controller"], state).tobytes()
 
 
-def _memory(tables: Tables, memories: Array) -> bytes:
-    """The board fills up with zeros, so that a fresh start takes no time on the wire."""
-    whole = layout.trim(memories, tables.build.memory).tobytes()
+def _shortened(struct: Array) -> bytes:
+    """The board fills up with zeros, so that what is not in use takes no time on the wire."""
+    whole = struct.tobytes()
     return whole[: -(-len(whole.rstrip(b"\0")) // 4) * 4]
 
 
+def _memory(tables: Tables, memories: Array) -> bytes:
+    return _shortened(layout.trim(memories, tables.build.memory))
+
+
 PAYLOADS = {
-    1: Payloads(136, 48, _first_state),
-    2: Payloads(layout.INPUT.itemsize, layout.OUTPUT.itemsize, _memory),
+    1: Payloads(lambda inputs: inputs.tobytes()[:136], 48, _first_state),
+    2: Payloads(_shortened, layout.OUTPUT.itemsize, _memory),
 }

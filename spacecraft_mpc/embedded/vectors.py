@@ -51,7 +51,7 @@ def flown_inputs(scenario: Scenario, tables: Tables, steps: int) -> Array:
 def record_vectors(scenario: Scenario, tables: Tables) -> Vectors:
     """A slew, then random inputs up to full scale, which reach the other paths."""
     flown = flown_inputs(with_a_slew(scenario), tables, _MAX_FLOWN)
-    apart = np.abs(np.abs(flown["attitude"]) - np.abs(flown["reference_attitude"])).max(axis=1)
+    apart = np.abs(np.abs(flown["attitude"]) - np.abs(flown["reference_attitude"][-1])).max(axis=1)
     flown = flown[: np.flatnonzero(apart >= apart.max() * 1e-3)[-1] + _AFTER_ARRIVAL]
     random = _random_inputs(tables)
     memories = np.zeros(1, layout.MEMORY)
@@ -68,6 +68,7 @@ def _random_inputs(tables: Tables) -> Array:
     inputs = words.astype(np.int32).view(layout.INPUT)[:, 0]
     inputs["wheel_speed"][:, len(tables.scales.torque) :] = 0
     inputs["reference_acceleration"][:, 1:] = 0
+    inputs["cone_direction"][:, tables.governor.cone_count :] = 0
     for name in () if tables.scales.takes_angles else ("attitude", "reference_attitude"):
         inputs[name][:, 3] = layout.ONE  # the largest are too long, and must be refused
     return inputs

@@ -29,7 +29,8 @@ def scale_signals(scales: Scales, state: State, followed: Reference | Target) ->
     acceleration = followed.acceleration
     if isinstance(followed, Reference):
         acceleration = _move_means(acceleration.swapaxes(0, 1), scales.move_lengths)
-    return {
+    directions = followed.cone_directions if isinstance(followed, Target) else None
+    return ({} if directions is None else {"cone_direction": directions}) | {
         "attitude": unit(state.attitude),
         "rate": state.rate / scales.rate,
         "wheel_speed": speeds,

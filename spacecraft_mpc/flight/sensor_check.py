@@ -2,6 +2,7 @@
 
 A push also moves the body against its wheels. But it does so by any amount, and before they answer.
 A sensor that is turned the wrong way always shows the right amount, about the wrong axes.
+Under a steady torque the two can look alike, so the check then asks for a pause, which parts them.
 """
 
 from collections import deque
@@ -10,6 +11,7 @@ from itertools import permutations, product
 import numpy as np
 from transforms3d.euler import mat2euler
 
+from ..design.tuning import lead_time
 from ..model import attitude
 from ..model.signals import State
 from ..model.vectors import Array
@@ -21,6 +23,8 @@ _LEAST_MOMENTUM = 0.04  # of a wheel's capacity, that must have moved
 _CLEAR = 12.0  # standard deviations of noise in what full torque does in a block
 _MATCH = 0.35  # of the largest change, within which a frame explains every one
 _INERTIA_ERROR = 1.7  # as a factor
+_PAUSE = 3  # blocks
+_VARIED = 0.25  # of the torque's main direction, that a second must have
 _LEAST_TURN = 0.3  # rad
 
 
@@ -39,12 +43,19 @@ class SensorCheck:
         self._craft, self._is_estimated = scenario.spacecraft, scenario.has_estimator
         self._least_block = 2 * scenario.periods_between("wheel_speed")
         self._turn_block = 2 * scenario.periods_between("attitude")
+        self._lag = round(lead_time(scenario) / scenario.period)
         self._mounting = scenario["sensors.imu_rpy"]
         self._samples: deque[Array] = deque(maxlen=max(_HISTORY, 16 * self._least_block))
-        self._count = 0
+        self._count = self._pause_until = 0
+
+    @property
+    def wants_pause(self) -> bool:
+        """Whether the next step should give no torque."""
+        return self._count < self._pause_until
 
     def forget(self) -> None:
         self._samples.clear()
+        self._pause_until = 0
 
     def add(self, time: float, measured: State) -> str:
         """Returns the likely cause of a contradiction, if there is one."""
@@ -77,7 +88,7 @@ class SensorCheck:
         speeds = speeds[changes[-1] + 1 if len(changes) else 0 :]
         steps = np.diff(speeds, axis=0).any(axis=1).sum()
         if steps >= _LEAST_BLOCKS and self._has_moved(speeds):
-            return "the IMU repeats one reading with fresh stamps; its driver may have frozen"
+            return "the IMU repeats one reading; its driver may have frozen, or the body be locked"
         return ""
 
     def _misaligned(self, times: Array, rates: Array, speeds: Array) -> str:
@@ -91,9 +102,7 @@ class SensorCheck:
         times, rates, stored = (_block_means(x, block) for x in (times, rates, stored))
         given = -np.diff(stored, axis=0) @ craft.freedom
         peak = np.linalg.norm(given, axis=1).max()
-        # Once its start has left the history, a steady push looks the same.
-        is_whole = len(self._samples) != self._samples.maxlen
-        if peak == 0.0 or not (is_whole or np.ptp(given, axis=0).max() > 0.5 * peak):
+        if peak == 0.0:
             return ""
 
         def misfits(frames: Array) -> Array:
@@ -106,9 +115,30 @@ class SensorCheck:
             scale = np.clip(scale, 1.0 / _INERTIA_ERROR, _INERTIA_ERROR)[:, None, None]
             return np.asarray(np.linalg.norm(scale * taken - wanted, axis=2).max(axis=1) / peak)
 
-        if misfits(_FRAMES[:1])[0] < 2.0 * _MATCH or (errors := misfits(_FRAMES)).min() > _MATCH:
+        if misfits(_FRAMES[:1])[0] < 2.0 * _MATCH:
             return ""
-        return self._advice(_FRAMES[np.argmax(errors <= min(errors.min() + 0.1, _MATCH))])
+        frames = np.concatenate([_FRAMES, self._best_turn(rates, stored, times, given)])
+        if (errors := misfits(frames)).min() > _MATCH:
+            return ""
+        if np.ptp(given, axis=0).max() < 0.5 * peak:
+            if not self.wants_pause:
+                self._pause_until = self._count + _PAUSE * block + self._lag
+            return ""
+        return self._advice(frames[np.argmax(errors <= min(errors.min() + 0.1, _MATCH))])
+
+    def _best_turn(self, rates: Array, stored: Array, times: Array, given: Array) -> Array:
+        """The frame at any angle that fits best, if the torque has varied enough to fix one."""
+        craft, frame, gains = self._craft, np.eye(3), np.diff(rates, axis=0)
+        spread = np.linalg.svd(given, compute_uv=False)
+        if spread[1] < _VARIED * spread[0]:
+            return np.empty((0, 3, 3))
+        for share in (0.0, 1.0, 1.0):  # the gyroscopic torque depends on the frame
+            turned = rates @ frame.T
+            gyroscopic = share * np.cross(turned, turned @ craft.inertia + stored)
+            wanted = given - 0.5 * (gyroscopic[1:] + gyroscopic[:-1]) * np.diff(times, axis=0)
+            left, _, right = np.linalg.svd(craft.turning(wanted.T, craft.inertia) @ gains)
+            frame = left * [1.0, 1.0, np.linalg.det(left @ right)] @ right
+        return frame[None]
 
     def _advice(self, frame: Array) -> str:
         if np.linalg.det(frame) < 0.0:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..model import attitude
 from ..model.signals import Target
-from ..model.vectors import stack_runs
+from ..model.vectors import Array, stack_runs
 from ..scenario import Scenario
 
 
@@ -28,6 +28,13 @@ class Targets:
         base = self._first
         if passed:
             base = np.broadcast_to(self._waypoints[:, passed - 1 : passed], base.shape)
+        return self._swung(base, time)
+
+    def first(self, time: float) -> Target:
+        """As if there were no waypoints."""
+        return self._swung(self._first, time)
+
+    def _swung(self, base: Array, time: float) -> Target:
         if not self._amplitude.any():
             return Target(base, self._still, self._still)
         angle = self._frequency * time + self._phase + self._still
@@ -39,3 +46,8 @@ class Targets:
             attitude.body_rate(rpy, rpy_rate),
             attitude.body_acceleration(rpy, rpy_rate, -(self._frequency**2) * swing),
         )
+
+
+def cone_directions(scenario: Scenario, times: Array) -> Array:
+    """(3, cones, times), where the last axis is 1 long if no cone moves."""
+    return scenario.cones.direction[..., None]

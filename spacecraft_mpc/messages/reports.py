@@ -12,6 +12,7 @@ import numpy as np
 
 from ..core.status import Status
 from ..model.signals import Command, Target, no_command
+from ..model.vectors import Array
 from ..scenario.table import MAX_WHEELS
 
 
@@ -62,13 +63,18 @@ class GovernorReport:
     target_rate: list[float] = field(default_factory=lambda: [0.0] * 3)
     target_acceleration: list[float] = field(default_factory=lambda: [0.0] * 3)
     step: int = -1  # counted from the start, until the first gap or change of tables
+    goal: list[float] = field(default_factory=list)  # if the target is a planned path to it
 
     def __post_init__(self) -> None:
-        parts = (self.target, self.target_rate, self.target_acceleration)
-        if [[type(value) for value in part] for part in parts] != [[float] * n for n in (4, 3, 3)]:
+        parts = (self.target, self.target_rate, self.target_acceleration, self.goal or self.target)
+        if [[type(x) for x in part] for part in parts] != [[float] * n for n in (4, 3, 3, 4)]:
             raise ValueError("a target has four numbers, and its rate and acceleration three")
         if not all(math.isfinite(value) for part in parts for value in part):
             raise ValueError("a target is not finite")
+
+    @property
+    def goal_attitude(self) -> Array:
+        return np.array(self.goal or self.target)[:, None]
 
     @property
     def moving_target(self) -> Target:

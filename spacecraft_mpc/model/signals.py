@@ -25,6 +25,7 @@ class Target:
     attitude: Array  # (4, runs)
     rate: Array  # (3, runs), rad/s
     acceleration: Array  # (3, runs), rad/s^2
+    cone_directions: Array | None = None  # (3 * cones, runs), inertial, if any cone moves
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,11 @@ class Command:
     @property
     def for_drives(self) -> Array:
         return self.torque if self.wheel_speeds is None else self.wheel_speeds
+
+
+def pick_run(target: Target, run: int) -> Target:
+    parts = (None if part is None else part[:, run : run + 1] for part in vars(target).values())
+    return Target(*parts)  # type: ignore[arg-type]
 
 
 def no_command(wheel_count: int, runs: int) -> Command:

@@ -3,15 +3,14 @@
 from typing import Any
 
 import numpy as np
-import plotly.graph_objects as go
 
 from ..model.attitude import to_rpy
 from ..model.vectors import Array
 from ..scenario import Scenario
 from ..simulation.trajectory import Trajectory
-from .pages import COLOURS, LIMIT_LINE, style
+from .lines import add_line, time_figure
+from .pages import COLOURS, LIMIT_LINE
 
-_MAX_POINTS = 4000
 _ERROR_FLOOR = 1e-9  # rad; zero has no place on a log scale
 
 
@@ -30,29 +29,14 @@ def time_plots(scenario: Scenario, flight: Trajectory) -> dict[str, Any]:
     return figures
 
 
-def _figure(unit: str, height: int = 300) -> Any:
-    figure = go.Figure(layout={"xaxis_title": "time (s)", "yaxis_title": unit, "showlegend": True})
-    legend = {"orientation": "h", "yanchor": "bottom", "y": 1.0}
-    return style(figure, height).update_layout(hovermode="x unified", legend=legend)
-
-
-def _add(figure: Any, time: Array, values: Array, name: str, **line: Any) -> None:
-    """A long signal is thinned to each interval's extremes, so that no peak is lost."""
-    rows = np.arange(len(time))
-    if len(time) > _MAX_POINTS:
-        parts = np.array_split(rows, _MAX_POINTS // 2)
-        rows = np.unique([p[pick(values[p])] for p in parts for pick in (np.argmin, np.argmax)])
-    figure.add_scatter(x=time[rows], y=values[rows], name=name, mode="lines", line=line)
-
-
 def _attitude(flight: Trajectory) -> Any:
-    figure = _figure("degrees", height=360)
+    figure = time_figure("degrees", height=360)
     flown, reference = (np.degrees(to_rpy(q.T)) for q in (flight.attitude, flight.reference))
     flown = np.unwrap(flown, period=360.0)
     reference += 360.0 * np.rint((flown - reference) / 360.0)
     for axis, name in enumerate(("roll", "pitch", "yaw")):
-        _add(figure, flight.time, flown[axis], name, color=COLOURS[axis])
-        _add(
+        add_line(figure, flight.time, flown[axis], name, color=COLOURS[axis])
+        add_line(
             figure,
             flight.time,
             reference[axis],
@@ -64,28 +48,28 @@ def _attitude(flight: Trajectory) -> Any:
 
 
 def _pointing_error(scenario: Scenario, flight: Trajectory) -> Any:
-    figure = _figure("rad").update_yaxes(type="log", exponentformat="power")
+    figure = time_figure("rad").update_yaxes(type="log", exponentformat="power")
     error = np.maximum(flight.pointing_error, _ERROR_FLOOR)
-    _add(figure, flight.time, error, "angle to the target", color=COLOURS[0])
+    add_line(figure, flight.time, error, "angle to the target", color=COLOURS[0])
     band = np.full(2, scenario["requirements.settling_band"])
-    _add(figure, flight.time[[0, -1]], band, "settling band", **LIMIT_LINE)
+    add_line(figure, flight.time[[0, -1]], band, "settling band", **LIMIT_LINE)
     return figure
 
 
 def _wheels(time: Array, values: Array, limits: Array, unit: str, shape: str = "linear") -> Any:
-    figure = _figure(unit).update_yaxes(exponentformat="power")
+    figure = time_figure(unit).update_yaxes(exponentformat="power")
     for wheel, column in enumerate(values.T):
-        _add(figure, time, column, f"wheel {wheel + 1}", color=COLOURS[wheel], shape=shape)
+        add_line(figure, time, column, f"wheel {wheel + 1}", color=COLOURS[wheel], shape=shape)
     shared = len(set(limits)) == 1
     for wheel, limit in enumerate(limits[: 1 if shared else None]):
         ends = np.array([time[0], time[-1], np.nan, time[0], time[-1]])
         line = LIMIT_LINE if shared else {**LIMIT_LINE, "color": COLOURS[wheel]}
         name = "limit" if shared else f"limit {wheel + 1}"
-        _add(figure, ends, limit * np.array([1, 1, np.nan, -1, -1]), name, **line)
+        add_line(figure, ends, limit * np.array([1, 1, np.nan, -1, -1]), name, **line)
     return figure
 
 
 def _solver_work(flight: Trajectory) -> Any:
-    figure = _figure("iterations", height=220)
-    _add(figure, flight.time, flight.iterations, "iterations", color=COLOURS[0], shape="hv")
+    figure = time_figure("iterations", height=220)
+    add_line(figure, flight.time, flight.iterations, "iterations", color=COLOURS[0], shape="hv")
     return figure.update_yaxes(range=[-0.2, max(4, flight.iterations.max() * 1.1)])

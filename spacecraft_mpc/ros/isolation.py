@@ -37,7 +37,7 @@ class Isolation:
     def of_stack(cls, node: Node, scenario: Scenario) -> "Isolation":
         """For the other nodes of a simulation, which say so with their option `simulated`."""
         owners = sensor_owners(scenario, "simulator") if is_set(node, "simulated") else {}
-        return cls(node, owners, is_simulator=False)
+        return cls(node, owners | {topics.COMMANDS: ""} if owners else {}, is_simulator=False)
 
     def holds(self) -> bool:
         """Ask before each message. It is False while in doubt, and raises on a stranger."""

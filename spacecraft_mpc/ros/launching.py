@@ -14,6 +14,7 @@ from launch.logging import get_logger
 from launch_ros.actions import Node
 
 from ..bags.run_folder import BAG, new_run_folder
+from ..children import LAUNCHER
 from ..errors import FlightError, InputError, missing_library
 from ..messages import topics
 from ..scenario import Scenario, load_scenario, parse_overrides
@@ -130,7 +131,7 @@ def _action(node: NodeSpec, given: dict[str, str], simulated: bool) -> Node:
             {"use_sim_time": _is_true(given, "use_sim_time")},
         ],
         remappings=[(topics.COMMANDS, given["drive"])] if is_renamed else None,
-        additional_env=environment,
+        additional_env=environment | {LAUNCHER: str(os.getpid())},
         output="screen",
         respawn=is_restarted,
         on_exit=on_exit,

@@ -1,6 +1,7 @@
 """What every node's process does: start, spin, and stop cleanly on a signal."""
 
 import gc
+import os
 import signal
 import sys
 from collections.abc import Callable
@@ -15,6 +16,7 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 
+from ..children import LAUNCHER, follow_parent
 from ..errors import FlightError, InputError, missing_library
 from ..messages.topics import TYPES
 
@@ -98,6 +100,10 @@ def run_node(name: str, create: Callable[[], Any]) -> int:
     """Spin a node until it finishes or is signalled, then call its `stop`. Returns the status."""
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda *_: _endings.append(None))
+    if os.environ.get(
+        LAUNCHER, ""
+    ).isdecimal():  # `ros2 launch` leaves its nodes, when it is killed
+        follow_parent(int(os.environ[LAUNCHER]))
     try:
         # rclpy's own handlers would close the context before a last message could go out.
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)

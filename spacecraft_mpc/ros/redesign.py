@@ -1,7 +1,5 @@
 """Designing new tables in another process, so that no step waits for them."""
 
-import multiprocessing
-import os
 from collections import deque
 from collections.abc import Callable
 from concurrent import futures
@@ -13,16 +11,15 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
-from ..children import follow_parent
 from ..errors import InputError
 from ..flight.assembly import host_arithmetic
 from ..flight.controller import Arithmetic
 from ..scenario import Scenario
 from .parameters import scenario_changes
 from .process import steady_timer
+from .workers import Worker
 
 _POLL_PERIOD = 0.05  # s
-_NICENESS = 10
 
 
 @dataclass
@@ -44,7 +41,7 @@ class Redesigner:
 
     def __init__(self, node: Node, current: Callable[[], Scenario]) -> None:
         self._current = current
-        self._pool: futures.ProcessPoolExecutor | None = None
+        self._worker = Worker()
         self._designs: dict[str, futures.Future[Arithmetic]] = {}
         self._requests: deque[_Request] = deque()
         steady_timer(node, _POLL_PERIOD, self._advance)
@@ -63,9 +60,7 @@ class Redesigner:
             raise InputError("the process that designs the tables died; try again") from error
 
     def close(self) -> None:
-        if self._pool:
-            self._pool.shutdown(wait=False, cancel_futures=True)
-        self._pool = None
+        self._worker.close()
 
     def _hold(self, request: _Request, header: Any) -> None:
         request.header = header
@@ -91,22 +86,6 @@ class Redesigner:
             with suppress(InputError):  # the answer names the cause
                 before, scenario = scenario, scenario.replace(scenario_changes(group))
                 if before.differences(scenario):
-                    self._designs[scenario.to_yaml()] = self._submit(scenario)
-
-    def _submit(self, scenario: Scenario) -> "futures.Future[Arithmetic]":
-        try:
-            return self._workers().submit(host_arithmetic, scenario)
-        except futures.BrokenExecutor:
-            self.close()
-            return self._workers().submit(host_arithmetic, scenario)
-
-    def _workers(self) -> futures.ProcessPoolExecutor:
-        context = multiprocessing.get_context("spawn")  # a fork would copy the middleware's locks
-        self._pool = self._pool or futures.ProcessPoolExecutor(1, context, _serve, (os.getpid(),))
-        return self._pool
-
-
-def _serve(parent: int) -> None:
-    os.setsid()  # Ctrl-C is for the node, which then ends this
-    follow_parent(parent)
-    os.nice(_NICENESS)
+                    self._designs[scenario.to_yaml()] = self._worker.submit(
+                        host_arithmetic, scenario
+                    )

@@ -70,5 +70,8 @@ def needs_flight(scenario: Values) -> list[str]:
         "wheels.time_constant": any(scenario["wheels.time_constant"]),
         "wheels.torque_at_max_speed": scenario.droop.any(),
         estimator: scenario.has_estimator,
+        "constraints.keep_out": scenario["constraints.keep_out.body"],
+        "constraints.keep_in": scenario["constraints.keep_in.body"],
+        "governor.path": scenario.plans_paths,
     }
     return [key for key, is_used in in_use.items() if is_used]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .table import ALTERNATIVES, PARAMETERS
+from .table import ALTERNATIVES, CONE_KINDS, PARAMETERS
 
 NODE_OPTIONS = (
     *("autostart", "board", "bag", "scenario_name", "await_recorder", "print_progress"),
@@ -30,7 +30,10 @@ def is_ros_own(key: str) -> bool:
 
 def is_our_block(node: str, keys: Iterable[str]) -> bool:
     """Another node's block counts if it holds one of our keys, however misspelt."""
-    return node.replace(".", "/").rpartition("/")[2] in _NODES or any(
+    name, keys = node.replace(".", "/").rpartition("/")[2], list(keys)
+    if keys == ["autostart"] and ("control" in name or name == "bridge"):  # too grave to pass over
+        return True
+    return name in _NODES or any(
         difflib.get_close_matches(key[:100], _KNOWN, 1, 0.85)
         for key in keys
         if "." in key or key in PARAMETERS
@@ -38,12 +41,15 @@ def is_our_block(node: str, keys: Iterable[str]) -> bool:
 
 
 def respell(items: Mapping[str, Any]) -> dict[str, Any]:
-    """Takes wheels as a list, and axes as columns. Raises ValueError, with the key first."""
+    """Takes wheels and cones as lists, and axes as columns. Raises ValueError."""
     items = dict(items)
     if isinstance(items.get("wheels"), list):
         for key, values in _by_key(items.pop("wheels")).items():
             if items.setdefault(key, values) is not values:
                 raise ValueError(f"{key}: duplicate key")
+    for section in (f"constraints.{kind}" for kind in CONE_KINDS):
+        if isinstance(items.get(section), list):
+            items |= _cones_by_key(section, items.pop(section))
     for key in items.keys() & {"wheels.axes", "plant.wheel_axes"}:
         rows = items[key].tolist() if isinstance(items[key], np.ndarray) else items[key]
         if isinstance(rows, (list, tuple)) and len(rows) == 3:
@@ -63,6 +69,17 @@ def _by_key(wheels: list[Any]) -> dict[str, list[Any]]:
     if "axis" not in names and "axes" not in names:
         raise ValueError(f"wheels: each needs its axis: {_WHEELS_EXAMPLE}")
     return {f"wheels.{_PLURALS.get(n, n)}": [wheel[n] for wheel in wheels] for n in names}
+
+
+def _cones_by_key(section: str, cones: list[Any]) -> dict[str, list[Any]]:
+    if not all(isinstance(cone, Mapping) for cone in cones):
+        raise ValueError(f"{section}: as a list, it takes one mapping a cone")
+    defaults = {"source": "fixed", "direction": [0.0, 0.0, 0.0]}
+    names = dict.fromkeys(name for cone in cones for name in cone)
+    for number, cone in enumerate(cones, start=1):
+        if lacking := [str(name) for name in names if name not in {*cone, *defaults}]:
+            raise ValueError(f"{section}: cone {number} lacks {lacking[0]}, which another has")
+    return {f"{section}.{n}": [cone.get(n, defaults.get(n)) for cone in cones] for n in names}
 
 
 def without_momentum(given: Mapping[str, Any]) -> dict[str, Any]:

@@ -14,6 +14,8 @@ MAX_HORIZON = 50
 MAX_DELAY = 10
 MAX_MOVES = {"flight": 4, "paper": 10}
 MAX_POLYTOPE_ROWS = 8
+MAX_CONES = 8
+CONE_KINDS = ("keep_out", "keep_in")
 MAX_STEPS = 2_000_000
 _SMALL = 1e-12
 
@@ -36,7 +38,21 @@ _inertia = partial(_list, unit="kg m^2", lengths=(3, 9), row_length=3)
 _quaternion = partial(_list, lengths=(4,))
 _ZERO = (0.0, 0.0, 0.0)
 
+
 # fmt: off
+def _cones(kind: str, verb: str) -> tuple[Parameter, ...]:
+    section = f"constraints.{kind}"
+    return (
+        _list(f"{section}.body", row_length=3,
+              description=f"For each cone, the axis in the body frame that must {verb} it."),
+        _list(f"{section}.direction", row_length=3, description="Each cone's inertial axis."),
+        _list(f"{section}.angle", unit="rad", minimum=1e-3, maximum=pi - 1e-3,
+              description="Each cone's half-angle."),
+        Parameter(f"{section}.source", Kind.TEXTS, None, choices=("fixed",),
+                  description="What each cone's axis follows. Default: fixed, on its direction."),
+    )
+
+
 _TABLE = (
     _integer("format_version", default=FORMAT_VERSION, minimum=1,
              description="Version of the scenario format."),
@@ -103,6 +119,8 @@ _TABLE = (
               description="Upper corner of the attitude inclusion zone. Default: no zone."),
     _per_axis("constraints.min_rpy", unit="rad", minimum=-pi, maximum=pi, live=True,
               description="Lower corner of the zone. Default: the upper corner, negated."),
+    *_cones("keep_out", "stay out of"),
+    *_cones("keep_in", "stay within"),
     _list("constraints.polytope.c", row_length=6,
           description="Paper formulation: C of lower <= C x + D u <= upper, where x is roll, "
                       "pitch, yaw and the wheel speeds. Default: zero."),
@@ -173,6 +191,10 @@ _TABLE = (
             description="Share of the momentum envelope that a slew plans to use."),
     _number("governor.zone_margin", default=0.01, maximum=0.4, live=True,
             description="Share of the zone's width that the reference keeps from each wall."),
+    _number("governor.cone_margin", unit="rad", minimum=1e-4, maximum=0.5,
+            description="What the reference keeps from each cone. Default: derived."),
+    Parameter("governor.path", Kind.TEXT, None, choices=("eigenaxis", "fastest"),
+              description="The governor's route, or a planned one. Default: with cones, fastest."),
 
     _choice("controller.formulation", ("flight", "paper"), "The optimal control problem."),
     _choice("controller.arithmetic", ("fixed", "float"),

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..model.spacecraft import Spacecraft, spans_space
 from . import rigs, table
+from .cones import cone_problems
 from .values import Values
 
 Problems = Iterator[tuple[str, str]]
@@ -163,6 +164,6 @@ def _flight_length(scenario: Values) -> Problems:
 
 
 _CHECKS = (
-    *(_wheels, _inertias, _attitudes, _constraints, rigs.formulation_problems, _controller),
-    *(_flight_length, rigs.free_axis_problems, rigs.drive_problems),
+    *(_wheels, _inertias, _attitudes, _constraints, cone_problems, rigs.formulation_problems),
+    *(_controller, _flight_length, rigs.free_axis_problems, rigs.drive_problems),
 )

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from ..model import attitude
+from ..model.cones import Cones
 from ..model.spacecraft import Spacecraft
 from ..model.vectors import Array
-from .table import PARAMETERS
+from .cones import read_cones
+from .table import CONE_KINDS, PARAMETERS
 
 _DEFAULTS = {key: parameter.default for key, parameter in PARAMETERS.items()}
 _DEFAULT_HORIZON = {"flight": 5, "paper": 10}
@@ -83,6 +85,18 @@ class Values:
             return None
         upper = self.array("constraints.max_rpy")
         return self.array("constraints.min_rpy") if self["constraints.min_rpy"] else -upper, upper
+
+    @cached_property
+    def cones(self) -> Cones:
+        return read_cones(self._values)
+
+    @property
+    def has_cones(self) -> bool:
+        return any(self[f"constraints.{kind}.body"] for kind in CONE_KINDS)
+
+    @property
+    def plans_paths(self) -> bool:
+        return bool(self["governor.path"] == "fastest" if self["governor.path"] else self.has_cones)
 
     @cached_property
     def spacecraft(self) -> Spacecraft:

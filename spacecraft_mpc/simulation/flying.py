@@ -25,7 +25,7 @@ def record(scenario: Scenario, samples: Iterable[Sample], run: int = 0) -> Traje
     for row, sample in enumerate(samples):
         _record_state(flight, row, sample.time, sample.state, run)
         flight.torque[row] = sample.torque[:, run]
-        flight.target[row] = sample.target.attitude[:, run]
+        flight.target[row] = sample.goal.attitude[:, run]
         flight.reference[row] = sample.reference.attitude[:, run]
         flight.governor_status[row] = sample.governor_status[run]
         for name in ("status", "failed_wheels", "iterations", "residual"):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..guidance.targets import cone_directions
 from ..model.attitude import rotation_between
 from ..model.vectors import Array, dot, norm
 from ..scenario import Scenario
@@ -29,6 +30,7 @@ class Metrics:
     status: int  # every controller flag that was raised
     governor_status: int
     failed_wheels: int
+    cone_margins: tuple[float, ...] = ()  # rad, the least to each cone once it had been left
 
 
 @dataclass(frozen=True)
@@ -44,10 +46,24 @@ class Check:
     def passed(self) -> bool:
         return self.value <= self.limit
 
+    @property
+    def title(self) -> str:
+        return self.name if isinstance(self, ConeCheck) else self.name.replace("_", " ")
+
     def __str__(self) -> str:
         flown = f"{self.value:.4g} {self.unit}" if np.isfinite(self.value) else "never"
         outcome = "met" if self.passed else "FAILED"
         return f"{outcome}: requirements.{self.name} is {self.limit:g} {self.unit}; flew {flown}"
+
+
+class ConeCheck(Check):
+    """Its value is how far into the cone the instrument went."""
+
+    def __str__(self) -> str:
+        degrees = abs(np.degrees(self.value))
+        if self.passed:
+            return f"met: {self.name} was kept with {degrees:.2f} deg to spare"
+        return f"FAILED: {self.name} was broken by {degrees:.2f} deg"
 
 
 class Scorer:
@@ -65,6 +81,9 @@ class Scorer:
         self._flags = np.zeros((3, runs), dtype=int)
         self._iterations = np.zeros(runs)
         self._count = 0
+        self._scenario, cones = scenario, len(scenario.cones)
+        self._has_left = np.zeros((cones, 1, runs), dtype=bool)
+        self._least_margin, self._last_margin = np.full((2, cones, runs), np.inf)
 
     def add_motion(self, time: Array, attitude: Array, target: Array) -> None:
         error = rotation_between(target, attitude)
@@ -82,6 +101,16 @@ class Scorer:
         self._peaks["beyond"] *= last_move < 0
         self._raise("beyond", -dot(error, self._step[:, None]) * (steps >= last_move))
         self._target = target[:, -1:]
+        if len(self._has_left):
+            self._add_margins(time, attitude)
+
+    def _add_margins(self, time: Array, attitude: Array) -> None:
+        """A start inside a cone is no entry, so long as it is left."""
+        margins = self._scenario.cones.margins(attitude, cone_directions(self._scenario, time))
+        has_left = np.logical_or.accumulate(margins >= 0.0, axis=1) | self._has_left
+        least = np.where(has_left, margins, np.inf).min(axis=1)
+        self._least_margin = np.minimum(self._least_margin, least)
+        self._has_left, self._last_margin = has_left[:, -1:], margins[:, -1]
 
     def add_effort(self, torque: Array, wheel_speeds: Array, iterations: Array) -> None:
         self._raise("torque", np.abs(torque).max(axis=0))
@@ -96,6 +125,7 @@ class Scorer:
     def metrics(self, run: int) -> Metrics:
         peaks = {name: float(values[run]) for name, values in self._peaks.items()}
         step = float(norm(self._step[:, run]))
+        status, governor_status, failed_wheels = self._flags[:, run].tolist()
         return Metrics(
             float(self._settled_at[run]),
             peaks["beyond"] / step**2 + 0.0 if step > self._band else 0.0,
@@ -104,7 +134,10 @@ class Scorer:
             peaks["speed"],
             float(self._iterations[run] / self._count),
             int(peaks["iterations"]),
-            *self._flags[:, run].tolist(),
+            status,
+            governor_status,
+            failed_wheels,
+            tuple(np.minimum(self._least_margin, self._last_margin)[:, run].tolist()),
         )
 
     def _raise(self, name: str, values: Array) -> None:
@@ -135,4 +168,5 @@ def check_requirements(scenario: Scenario, metrics: Metrics) -> list[Check]:
     for name, limit in stated_requirements(scenario).items():
         figure, unit = _REQUIREMENTS[name]
         checks.append(Check(name, limit, getattr(metrics, figure), unit))
-    return checks
+    cones = zip(scenario.cones.names, metrics.cone_margins, strict=False)
+    return checks + [ConeCheck(name, 0.0, -margin, "rad") for name, margin in cones]

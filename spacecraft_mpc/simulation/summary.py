@@ -9,7 +9,7 @@ import numpy as np
 from ..core.status import GovernorStatus, Status, flag_names, flag_words
 from ..model.spacecraft import wheel_numbers
 from ..scenario import Scenario
-from .metrics import Check, Metrics, check_requirements, measure
+from .metrics import Check, Metrics, check_requirements, measure, stated_requirements
 from .trajectory import Gap, Trajectory
 
 
@@ -58,13 +58,18 @@ def summarise(scenario: Scenario, flight: Trajectory, gaps: Sequence[Gap] = ()) 
     if metrics.failed_wheels:
         figures["failed wheels"] = wheel_numbers(metrics.failed_wheels)
 
-    missed = [check.name.replace("_", " ") for check in checks if not check.passed]
+    doubt = _doubt(scenario, metrics, flight.time[-1], gaps)
+    missed = [check for check in checks if not check.passed]
+    if any(gap.end == math.inf for gap in gaps):  # what was lost may have met these
+        certain = flight.time[-1] >= (scenario["requirements.settling_time"] or 0.0)
+        open_ = ["pointing_error"] + ["settling_time"] * (not certain)
+        missed = [check for check in missed if not (doubt and check.name in open_)]
     if missed:
-        verdict = f"Failed its requirement on {' and '.join(missed)}"
-    elif doubt := _doubt(scenario, metrics, flight.time[-1], gaps):
+        verdict = f"Failed its requirement on {' and '.join(check.title for check in missed)}"
+    elif doubt:
         del figures["settling time"], figures["final error"]
         return Summary(f"No verdict: {doubt}", not checks, figures, [])
-    elif checks:
+    elif stated_requirements(scenario):
         verdict = "Met every requirement"
     elif settled and metrics.final_error > band:
         verdict = f"Settled to {band:g} rad only in the last tenth, and may not stay"
@@ -78,8 +83,10 @@ def _doubt(scenario: Scenario, metrics: Metrics, end: float, gaps: Sequence[Gap]
     if end == 0.0 and scenario.steps:
         return "there is only one sample"
     for gap in gaps:
-        if gap.signal == "attitude":
-            matters = gap.end >= min(metrics.settling_time, 0.9 * end)
+        if gap.end == math.inf:
+            matters = metrics.settling_time > 0.9 * end
+        elif gap.signal == "attitude":
+            matters = scenario.has_cones or gap.end >= min(metrics.settling_time, 0.9 * end)
         else:
             matters = scenario["requirements.wheel_speed"] is not None
         if matters:

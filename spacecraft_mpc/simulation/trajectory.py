@@ -71,7 +71,8 @@ class Gap:
     end: float
 
     def __str__(self) -> str:
-        return f"{self.signal} is missing from {self.start:.4g} s to {self.end:.4g} s"
+        end = f"to {self.end:.4g} s" if np.isfinite(self.end) else "on"
+        return f"{self.signal} is missing from {self.start:.4g} s {end}"
 
 
 def allocate(rows: int, wheel_count: int) -> Trajectory:

@@ -1,7 +1,9 @@
 """Bags as other people's drivers and recorders leave them. The flight settles in 14.7 s."""
 
 import shutil
+import sqlite3
 import sys
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -88,6 +90,27 @@ def test_no_requirement_is_met_on_an_attitude_that_is_stale(run, silent):
     assert (status, "No verdict: attitude is missing from" in said) == (1, True)
 
 
+@pytest.mark.parametrize("late", ["/imu/data", "/joint_states"])
+def test_a_sensor_that_starts_late_hides_no_failure(run, late):
+    streams = USUAL | {late: lambda row, stamp: [] if row < 160 else USUAL[late](row, stamp)}
+    status, said = run("report", streams, "--set", "requirements.settling_time=10")
+    assert (status, "Met" in said) == (1, False)
+
+
+def test_a_clock_that_is_set_back_hides_no_failure(run, tmp_path):
+    def set_back(make):
+        return lambda row, stamp: make(row, stamp - 5 * 10**9 * (row >= 80))
+
+    required = ("--set", "requirements.settling_time=10")
+    status, said = run("report", {name: set_back(make) for name, make in USUAL.items()}, *required)
+    assert (status, SETTLED in said, "go back in time" in said) == (1, True, True)
+    with closing(sqlite3.connect(next(tmp_path.glob("bag/*.db3")))) as database, database:
+        shift = "UPDATE messages SET timestamp = timestamp - 5000000000 WHERE timestamp >= ?"
+        database.execute(shift, [EPOCH + 8 * 10**9])
+    status, said = run("report", None, *required)
+    assert (status, "No verdict" in said, "was set back" in said) == (1, True, True)
+
+
 def test_commands_and_efforts_of_ros2_control_are_read(run):
     sensors = {"/imu/data": imu, "/joint_states": lambda row, stamp: speeds(row, stamp, NAN)}
     assert "all 201 torque" in run("replay", sensors | {"/effort_controller/commands": array})[1]
@@ -123,6 +146,13 @@ def test_a_cut_or_empty_last_file_costs_only_its_own_messages(run, tmp_path, kep
     last.write_bytes(last.read_bytes()[: int(kept * last.stat().st_size)])
     status, said = run("report", None)
     assert (status, SETTLED in said, "bag_1.db3.zstd is cut short" in said) == (0, True, True)
+
+
+def test_no_requirement_fails_on_what_was_lost(run, tmp_path):
+    write(tmp_path / "bag", USUAL, range(100))
+    (tmp_path / "bag" / "bag_1.db3").touch()
+    assert "No verdict" in run("report", None, "--set", "requirements.settling_time=20")[1]
+    assert "Failed" in run("report", None, "--set", "requirements.settling_time=5")[1]
 
 
 def test_a_missing_library_is_named_in_one_line(run, monkeypatch):

@@ -9,6 +9,7 @@ from spacecraft_mpc.core.status import EstimatorStatus, GovernorStatus, Status
 from spacecraft_mpc.core.tables import SOURCE_DIR
 from spacecraft_mpc.embedded.export import export
 from spacecraft_mpc.flight.assembly import design_tables
+from support.cones import with_cones
 from support.spacecraft import random_spacecraft
 from support.tools import ROOT, build_sanitised, call
 
@@ -31,10 +32,12 @@ GPD = {"controller.solver": "gpd", "controller.max_iterations": 30}
         load_scenario("star_tracker", {"sensors.delay": 3, "sensors.wheel_speed_period": 1.0}),
         load_scenario("turntable"),
         load_scenario("air_bearing", {"wheels.time_constant": 5.0, "sensors.delay": 10}),
+        with_cones(load_scenario("cubesat_6u", {"wheels.time_constant": 0.4}), 1, 6, 2),
+        with_cones(load_scenario("large_slew", ZONE), 2, 2),
     ],
     ids=[
         *("paper", "paper-gpd", "flight", "flight-gpd", "eight-wheels", "zone", "brief", "long"),
-        *("estimator", "free-axis", "late"),
+        *("estimator", "free-axis", "late", "cones", "cones-and-zone"),
     ],
 )
 def test_no_input_or_state_wraps_a_value_or_breaks_a_limit(scenario, tmp_path):
@@ -66,7 +69,7 @@ def test_python_and_c_agree_on_every_field_and_flag(tmp_path):
     structs = ("input", "output", "state", "gain", "wheel", "row", "block", "settings")
     structs += ("zone", "slew_wheel", "shares", "governor", "motion", "plan", "reference")
     structs += ("rig", "drive", "predictor", "history", "thresholds", "monitor", "evidence")
-    structs += ("watch", "stage", "estimator", "estimate", "memory")
+    structs += ("watch", "stage", "estimator", "estimate", "memory", "cone")
     flags = (*Status, *GovernorStatus, *EstimatorStatus)
     facts = {f"SMPC_{flag.name}": flag.value for flag in flags}
     slew = layout.GOVERNOR["slew"].fields

@@ -6,6 +6,7 @@ from benchmarks.work.searching import search
 from spacecraft_mpc import load_scenario
 from spacecraft_mpc.embedded.boards import BOARDS
 from spacecraft_mpc.embedded.toolchain import footprint
+from support.cones import with_cones
 from support.spacecraft import random_spacecraft
 from support.tools import needs_boards
 
@@ -25,8 +26,9 @@ GOVERNOR = {"controller.max_iterations": 1, "constraints.max_rpy": 0.3, "control
         load_scenario("cubesat_3u", LIMITED | GOVERNOR),
         load_scenario("all_constraints", GPD),
         random_spacecraft(1, wheels=8).replace({"controller.max_iterations": 1}),
+        with_cones(load_scenario("cubesat_6u", {"controller.max_iterations": 1}), 1, 7, 1),
     ],
-    ids=["limited", "gpd", "zone", "paper", "eight-wheels"],
+    ids=["limited", "gpd", "zone", "paper", "eight-wheels", "cones"],
 )
 def test_no_input_or_state_is_found_that_beats_the_bound(scenario, tmp_path):
     bound, whole_loop, controller = search(scenario, tmp_path, climbs=4, moves=500)

@@ -19,6 +19,7 @@ LEVEL, STILL = np.array([0.0, 0.0, 0.0, 1.0]), np.zeros(3)
     ("name", "changes"),
     [
         ("wheel_failure", {"simulation.duration": 30}),
+        ("sun_avoidance", {"simulation.duration": 25}),
         ("noisy_testbed", {"simulation.duration": 15}),
         ("disturbance", {"simulation.duration": 150}),
         ("all_constraints", {"reference.rpy": [0.3, 0, 0.1], "governor.integral_gain": None}),
@@ -32,7 +33,7 @@ def test_it_gives_the_torques_and_flags_of_simulate_bit_for_bit(name, changes, t
     library, torques = Library(scenario, tmp_path), set()
     for sample in Loop([scenario]):
         signals = (*vars(sample.measured).values(), *vars(sample.target).values())
-        torque = library.fly(*(signal[:, 0] for signal in signals))
+        torque = library.fly(*(signal[:, 0] for signal in signals if signal is not None))
         assert np.array_equal(torque, sample.command.torque[:, 0])
         assert library.output.status == sample.command.status[0]
         assert library.output.governor_status == sample.governor_status[0]

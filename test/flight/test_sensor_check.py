@@ -1,5 +1,7 @@
 """Closed loops through sensors that lie, and through pushes that must not be taken for that."""
 
+import json
+
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
@@ -18,6 +20,8 @@ def fly(scenario, distort=lambda state, time: state, push=lambda time: 0.0):
     loop, check, time = Loop([scenario]), SensorCheck(scenario), 0.0
     measure, steady = loop.plant.measure, loop.plant.external_torque
     loop.plant.measure = lambda: distort(measure(), time)
+    step = loop.plant.step
+    loop.plant.step = lambda command, *when: step(command * (not check.wants_pause), *when)
     for sample in loop:
         time = sample.time
         loop.plant.external_torque = steady + push(time)
@@ -49,9 +53,19 @@ def test_north_east_down_is_caught_before_the_wheels_are_full(name):
     assert fullest < 0.6
 
 
-def test_the_mounting_that_is_suggested_is_the_true_one():
-    scenario = load_scenario("cubesat_6u")
-    assert "imu_rpy_deg: [0, 0, 90]" in fly(scenario, mounted(scenario, [0, 0, 90]))[0]
+@pytest.mark.parametrize(("name", "yaw"), [("cubesat_6u", 90), ("cubesat_3u", 135)])
+def test_the_mounting_that_is_suggested_is_near_the_true_one(name, yaw):
+    scenario = load_scenario(name)
+    cause, _ = fly(scenario, mounted(scenario, [0, 0, yaw]))
+    suggested = json.loads(cause.partition("imu_rpy_deg: ")[2])
+    assert suggested == pytest.approx([0, 0, yaw], abs=8)
+
+
+@pytest.mark.parametrize("size", [1.6, 2.0, 2.6])
+def test_a_steady_push_from_the_start_is_not_taken_for_a_wrong_sign(size):
+    scenario = load_scenario("turntable", {"simulation.duration": 4})
+    against = np.array([[0], [0], [-size * scenario.spacecraft.max_torque[0]]])
+    assert fly(scenario, push=lambda time: against * (time < 1.5))[0] == ""
 
 
 @pytest.mark.parametrize("name", RIGS)

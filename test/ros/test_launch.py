@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 from spacecraft_mpc.children import start_child
-from support.tools import PATIENCE, ROOT, call, needs, needs_boards
+from support.tools import PATIENCE, ROOT, call, is_running, needs, needs_boards
 
 pytest.importorskip("launch_ros", reason="needs ROS 2's launch_ros, which is not on PyPI")
 
@@ -92,6 +92,15 @@ def test_a_testbed_outlives_its_recorder_but_not_its_controller(ros, tmp_path):
         kill("controller")
         ros.until(lambda: launch.poll() is not None and not any(commands[-1].data))
         assert launch.returncode == 1
+
+
+def test_the_nodes_do_not_outlive_a_launch_that_is_killed(ros, tmp_path):
+    torques = ros.listen("wheel_torques")
+    with launched_testbed(ros, tmp_path) as (launch, _):
+        ros.until(lambda: torques and any(torques[-1].effort))
+        nodes = psutil.Process(launch.pid).children()
+        launch.kill()
+        ros.until(lambda: not any(torques[-1].effort) and not any(map(is_running, nodes)))
 
 
 def test_a_simulation_beside_a_plant_fails_and_sends_it_nothing(ros):

@@ -40,6 +40,17 @@ def test_a_simulation_sends_a_strangers_plant_nothing_and_names_it(ros):
     assert angle_to(attitudes[-1], (0.0, 0.0, 0.0, 1.0)) == 0.0
 
 
+def test_a_simulation_sends_a_testbeds_drive_nothing(ros):
+    commands, scenario = ros.listen("commands"), load_scenario("rest_to_rest")
+    ros.start("drive", scenario)
+    ros.until(lambda: commands)
+    nodes = [ros.start(n, scenario, "-p", "simulated:=true") for n in ("governor", "controller")]
+    ros.start("simulator", scenario)
+    ros.until(lambda: all(node.poll() == 1 for node in nodes))
+    assert "/drive also publishes /commands" in nodes[1].output()
+    assert not any(any(command.data) for command in commands)
+
+
 @pytest.mark.skipif(not FAKETIME, reason="needs libfaketime")
 def test_control_goes_on_when_the_system_clock_is_set_back(ros, tmp_path):
     (offset := tmp_path / "offset").write_text("+0")

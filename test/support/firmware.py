@@ -22,6 +22,7 @@ class Input(ctypes.Structure):
         ("reference_attitude", WORD * 4),
         ("reference_rate", WORD * 3),
         ("reference_acceleration", WORD * 12),
+        ("cone_direction", WORD * 24),
     )
 
 
@@ -46,7 +47,9 @@ class Library:
         self.output = Output()
         self.c.adcs_init()
 
-    def fly(self, attitude, rate, speeds, target, target_rate=0.0, target_acceleration=0.0):
+    def fly(
+        self, attitude, rate, speeds, target, target_rate=0.0, target_acceleration=0.0, cones=None
+    ):
         """The torques in N m, for quaternions and SI units."""
         scale = self.scale
         signals = {"wheel_speed": speeds / scale["wheel_speed"]}
@@ -58,6 +61,8 @@ class Library:
             signals["rate"] = rate / scale["rate"]
             signals["reference_rate"] = target_rate / scale["rate"]
             signals["reference_acceleration"] = target_acceleration / scale["acceleration"]
+        if cones is not None:
+            signals["cone_direction"] = np.ravel(cones)
         self.input = Input()
         for name, values in signals.items():
             getattr(self.input, name)[: len(values)] = [round(value * ONE) for value in values]
@@ -69,6 +74,7 @@ class Library:
 class Flown:
     errors: np.ndarray  # rad, at each step
     fullest: float  # of any wheel's speed limit
+    attitudes: np.ndarray
 
     def settling_steps(self, band=1e-3):
         return np.flatnonzero(self.errors > band)[-1] + 1
@@ -108,4 +114,4 @@ def fly_export(scenario, folder, target_at=None, disturbance=0.0):
         state[:4] /= np.linalg.norm(state[:4])
     states = np.array(states)
     errors = (Rotation.from_quat(targets).inv() * Rotation.from_quat(states[:, :4])).magnitude()
-    return Flown(errors, np.abs(states[:, 7:] / craft.max_speed).max())
+    return Flown(errors, np.abs(states[:, 7:] / craft.max_speed).max(), states[:, :4])

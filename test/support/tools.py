@@ -7,6 +7,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
 
 ROOT = Path(__file__).parents[2]
@@ -49,6 +50,14 @@ def wait_until(condition, pause=lambda: time.sleep(0.02)):
         assert time.monotonic() < deadline, "timed out"
         pause()
     return result
+
+
+def is_running(process):
+    """Of a psutil process. An orphan may be left unreaped."""
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
 
 
 def read_csv(path):

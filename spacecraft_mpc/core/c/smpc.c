@@ -225,6 +225,9 @@ void smpc_copy_input(const smpc_settings *settings, const smpc_input *from, smpc
             to->reference_acceleration[move][i] = from->reference_acceleration[move][i];
         }
     }
+    for (i = 0; i < 3 * SMPC_CONES; ++i) {
+        to->cone_direction[i / 3][i % 3] = from->cone_direction[i / 3][i % 3];
+    }
 }
 
 uint32_t smpc_wheel_news(const smpc_state *state)

@@ -74,11 +74,11 @@ void smpc_gyroscopic(const smpc_means *means, const int32_t *rate, int32_t *torq
 }
 
 /* The planned torque that a wheel can put towards its upper speed limit. */
-static int32_t spend(const smpc_slew_settings *settings, const smpc_slew_wheel *wheel,
-                     int32_t speed, int32_t pace)
+static int32_t spend(const smpc_means *means, const smpc_slew_wheel *wheel, int32_t speed,
+                     int32_t pace)
 {
     const int32_t spent = smpc_multiply(smpc_clamp(wheel->speed_limit - speed, 0, SMPC_ONE), pace);
-    int32_t most = settings->share.torque;
+    int32_t most = means->torque_share;
 
     if (SMPC_WITH_DROOP && wheel->droop != 0) {
         /* It has no more than now, nor than half way through its 1 / pace periods. */
@@ -96,7 +96,7 @@ int smpc_is_held_back(const smpc_means *means, int32_t pace)
     const smpc_slew_settings *const settings = means->settings;
 
     return smpc_convert(smpc_multiply(means->least_margin, pace),
-                        &settings->least_margin_to_torque) < settings->share.torque;
+                        &settings->least_margin_to_torque) < means->torque_share;
 }
 
 void smpc_full_torque(const smpc_means *means, smpc_envelope *envelope)
@@ -122,8 +122,8 @@ void smpc_lasting_torque(const smpc_means *means, int32_t pace, smpc_envelope *e
     for (i = 0; i < settings->wheel_count; ++i) {
         const smpc_slew_wheel *const wheel = &settings->wheel[i];
         const int32_t speed = means->wheel_speed[i];
-        const int32_t up = spend(settings, wheel, speed, pace);
-        const int32_t down = spend(settings, wheel, -speed, pace);
+        const int32_t up = spend(means, wheel, speed, pace);
+        const int32_t down = spend(means, wheel, -speed, pace);
 
         /* The body gets the opposite of the wheel's torque, so the centre counts as a load. */
         half_widths[i] = working(means, i, (up + down) >> 1);
@@ -166,7 +166,7 @@ static int survey_momentum(const int32_t *rate, smpc_means *means)
 uint32_t smpc_survey(const smpc_slew_settings *settings, const int32_t *rate,
                      const int32_t *wheel_speed, uint32_t failed_wheels, smpc_means *means)
 {
-    const int32_t share = settings->share.torque;
+    const int32_t share = means->torque_share;
     int32_t limits[SMPC_WHEELS], i;
     uint32_t status;
 

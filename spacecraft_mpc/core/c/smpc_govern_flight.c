@@ -115,7 +115,7 @@ static uint32_t keep_in_touch(const smpc_slew_settings *settings, smpc_plan *pla
     uint32_t status = 0;
 
     if (plan->is_under_way && !(survey & SMPC_TUMBLING)) {
-        if (find_lag(settings, &plan->now, measured, deviation) <= settings->full_effort) {
+        if (find_lag(settings, &plan->now, measured, deviation) <= settings->most_lag) {
             return 0;
         }
         status = SMPC_REPLANNED;
@@ -149,47 +149,122 @@ static int is_within(const int32_t *vector, int32_t limit)
            smpc_abs(vector[2]) <= limit;
 }
 
+static int is_still(const smpc_motion *target)
+{
+    return smpc_is_zero(target->rate) && smpc_is_zero(target->acceleration);
+}
+
 /* Whether the plan has come to rest on a target that stands still, but for rounding. */
 static int has_arrived(const smpc_slew_settings *settings, const smpc_motion *now,
                        const smpc_motion *target, const int32_t *error)
 {
-    return smpc_is_zero(target->rate) && smpc_is_zero(target->acceleration) &&
-           is_within(error, settings->arrival_angle) &&
+    return is_still(target) && is_within(error, settings->arrival_angle) &&
            is_within(now->rate, settings->arrival_rate);
 }
 
-/* Sets the turn that leads to the target, and the walls on the way. Returns flags. */
-static uint32_t find_way(const smpc_zone *zone, const smpc_means *means, const smpc_motion *now,
+#if SMPC_WITH_ZONE
+/* Sets the turn that leads to the target, and adds the zone's walls. Returns flags. */
+static uint32_t cross_zone(const smpc_zone *zone, const smpc_means *means, const smpc_motion *now,
+                           const smpc_motion *measured, smpc_motion *target, int32_t *error,
+                           smpc_walls *walls)
+{
+    int32_t angles[3], lead[3], attitude[4];
+    uint32_t status;
+
+    smpc_to_angles(zone, measured->attitude, angles);
+    status = smpc_is_outside(zone, angles) ? SMPC_OUTSIDE_ZONE : 0;
+    status |= smpc_confine_target(zone, target, angles);
+
+    /* The route curves, so aim from where a new rate takes effect. */
+    smpc_subtract(now->rate, target->rate, lead);
+    smpc_amplify(lead, &means->settings->lead_turn, lead);
+    smpc_turn(now->attitude, lead, attitude);
+    smpc_route(zone, attitude, angles, error);
+    smpc_sum(error, lead, error);
+
+    smpc_stopping_turn(means, walls->caution, now->rate, now->acceleration, walls->stop);
+    smpc_turn(now->attitude, walls->stop, attitude);
+    smpc_zone_walls(zone, attitude, walls);
+    return status;
+}
+#endif
+
+#if SMPC_CONES
+/* A still target has come with no path that anyone has checked. So the way there is flown with
+ * torque that the heaviest body can follow, and with braking that would survive a wheel's failure.
+ * On a path, only the braking is held back, and only for the heaviest body. */
+static void take_care(const smpc_governor *governor, const smpc_motion *target, smpc_plan *plan,
+                      int32_t *torque_share)
+{
+    const smpc_slew_settings *const settings = &governor->slew;
+    const int32_t speed = smpc_length(plan->now.rate);
+
+    plan->is_guided = !is_still(target) || (plan->is_guided && speed > settings->creep_speed);
+    plan->trail = smpc_multiply(smpc_clamp(plan->trail, 0, SMPC_ONE), governor->cones.fading);
+    plan->trail = smpc_max(plan->trail, smpc_scale(speed, &settings->lag_turn));
+    if (!plan->is_guided && governor->zone.walled == 0) { /* a zone has done so already */
+        *torque_share = smpc_multiply(*torque_share, settings->share.inertia);
+    }
+}
+#endif
+
+/* Makes the target an allowed one, and sets the turn that leads there and the walls on the way.
+ * Returns flags. */
+static uint32_t find_way(const smpc_governor *governor, const smpc_input *input,
+                         const smpc_means *means, const smpc_plan *plan,
                          const smpc_motion *measured, smpc_motion *target, int32_t *error,
                          smpc_walls *walls)
 {
-#if SMPC_WITH_ZONE
-    if (zone->walled != 0) {
-        int32_t angles[3], lead[3], attitude[4];
-        uint32_t status;
-
-        smpc_to_angles(zone, measured->attitude, angles);
-        status = smpc_is_outside(zone, angles) ? SMPC_OUTSIDE_ZONE : 0;
-        status |= smpc_confine_target(zone, target, angles);
-
-        /* The route curves, so aim from where a new rate takes effect. */
-        smpc_subtract(now->rate, target->rate, lead);
-        smpc_amplify(lead, &means->settings->lead_turn, lead);
-        smpc_turn(now->attitude, lead, attitude);
-        smpc_route(zone, attitude, angles, error);
-        smpc_sum(error, lead, error);
-
-        smpc_stopping_turn(means, now->rate, now->acceleration, walls->stop);
-        smpc_turn(now->attitude, walls->stop, attitude);
-        smpc_zone_walls(zone, attitude, walls);
-        return status;
-    }
-#else
-    (void)zone, (void)means, (void)measured;
+    const smpc_motion *const now = &plan->now;
+    uint32_t status = 0;
+#if SMPC_CONES
+    smpc_sky sky;
 #endif
-    walls->count = 0;
-    smpc_turn_between(now->attitude, target->attitude, error);
-    return 0;
+
+    (void)governor, (void)input, (void)means, (void)measured, (void)walls;
+#if SMPC_WITH_WALLS
+    walls->count = walls->flat_count = 0;
+    walls->in_the_way = 0;
+    walls->caution = SMPC_ONE;
+#endif
+#if SMPC_CONES
+    if (governor->cones.count != 0) {
+        walls->caution = plan->is_guided ? means->settings->share.inertia : governor->cones.spare;
+        walls->caution = plan->is_guided || means->retired_wheels == 0 ? walls->caution : SMPC_ONE;
+        smpc_read_sky(&governor->cones, input, &sky);
+        status = smpc_clear_target(&sky, measured->attitude, now->attitude, target);
+    }
+#endif
+#if SMPC_WITH_ZONE
+    if (governor->zone.walled != 0) {
+        status |= cross_zone(&governor->zone, means, now, measured, target, error, walls);
+    }
+#endif
+    if (!SMPC_WITH_ZONE || governor->zone.walled == 0) {
+        smpc_turn_between(now->attitude, target->attitude, error);
+    }
+#if SMPC_CONES
+    if (governor->cones.count != 0) {
+        int32_t stop[3];
+
+        smpc_stopping_turn(means, walls->caution, now->rate, now->acceleration, walls->stop);
+        smpc_stopping_turn(means, walls->caution, measured->rate, now->acceleration, stop);
+        smpc_cone_walls(&sky, plan, measured->attitude, stop, error, walls);
+        if (!is_still(target)) { /* where it is now says nothing of the way */
+            walls->in_the_way = ((uint32_t)1 << walls->count) - 1;
+        }
+    }
+#endif
+    return status;
+}
+
+/* Whether a target accelerates as a slew does, with over half of the weakest torque. */
+static int is_slewing(const smpc_means *means, const smpc_motion *target)
+{
+    int32_t torque[3];
+
+    smpc_apply(means->settings->free_inertia, target->acceleration, torque);
+    return smpc_is_longer(torque, means->least_torque >> 1);
 }
 
 uint32_t smpc_govern_flight(const smpc_governor *governor, smpc_plan *plan, const smpc_input *input,
@@ -220,6 +295,12 @@ uint32_t smpc_govern_flight(const smpc_governor *governor, smpc_plan *plan, cons
     if (is_hinged) {
         project(settings->free_axis, measured.rate);
     }
+    means.torque_share = settings->share.torque;
+#if SMPC_CONES
+    if (governor->cones.count != 0) {
+        take_care(governor, &target, plan, &means.torque_share);
+    }
+#endif
     status = smpc_survey(settings, measured.rate, input->wheel_speed,
                          wheel_news & SMPC_ALL_WHEELS, &means);
     status |= keep_in_touch(settings, plan, &measured, status, deviation);
@@ -231,7 +312,7 @@ uint32_t smpc_govern_flight(const smpc_governor *governor, smpc_plan *plan, cons
     if (is_hinged) {
         hinge(settings->free_axis, now, &target);
     }
-    status |= find_way(&governor->zone, &means, now, &measured, &target, error, &walls);
+    status |= find_way(governor, input, &means, plan, &measured, &target, error, &walls);
     if (is_hinged) {
         project(settings->free_axis, error);
         project(settings->free_axis, deviation);
@@ -240,7 +321,7 @@ uint32_t smpc_govern_flight(const smpc_governor *governor, smpc_plan *plan, cons
     /* The integral rests during a slew, and while the wheels are full. Where the model is
      * in doubt, it then waits for the error of the arrival to die away. */
     if (effort(settings, error) > settings->full_effort >> ON_TARGET_BITS ||
-        status & (SMPC_MOMENTUM_FULL | SMPC_REPLANNED)) {
+        status & (SMPC_MOMENTUM_FULL | SMPC_REPLANNED) || is_slewing(&means, &target)) {
         plan->calm_periods = 0;
     } else if ((plan->derating | latency | settings->lag_turn.mantissa) != 0 &&
                plan->calm_periods < settings->settling_periods) {
@@ -258,7 +339,7 @@ uint32_t smpc_govern_flight(const smpc_governor *governor, smpc_plan *plan, cons
     smpc_turn(now->attitude, plan->offset, reference->attitude);
     smpc_copy(now->rate, reference->rate);
     if (!is_at_rest) {
-        status |= smpc_slew(&means, now, &target, error, &walls, governor->horizon,
+        status |= smpc_slew(&means, plan, &target, error, &walls, governor->horizon,
                             reference->acceleration);
     }
     return status;

@@ -21,6 +21,28 @@ typedef struct {
     int32_t margin[3];
 } smpc_zone;
 
+/* An instrument's axis keeps an angle from a direction. To keep within an angle of it, the opposite
+ * axis keeps the rest of a half turn. */
+typedef struct {
+    int32_t body[3];
+    int32_t direction[3]; /* inertial */
+    int32_t angle;
+    int32_t edge;  /* its cosine */
+    int32_t inner; /* the same with a quarter of the margin */
+    int32_t outer; /* and with all of it */
+} smpc_cone;
+
+#if SMPC_CONES
+typedef struct {
+    int32_t count;
+    int32_t margin;
+    int32_t berth; /* more, for a slew with no path: how far the body may be thrown off it */
+    int32_t spare; /* the share of the braking that can be counted on if any one wheel fails */
+    int32_t fading; /* the share of its lag behind the plan that the body keeps for a period */
+    smpc_cone cone[SMPC_CONES];
+} smpc_cones;
+#endif
+
 #if SMPC_WITH_FLIGHT
 typedef struct {
     int32_t axis[3];
@@ -64,6 +86,7 @@ typedef struct {
     int32_t approach;      /* the share of a wheel's margin of speed that one period may spend */
     int32_t horizon_pace;  /* one over the horizon */
     int32_t full_effort;   /* a stiffness times an error, where that calls for full torque */
+    int32_t most_lag;      /* the effort beyond which the body has fallen behind the plan */
     int32_t settling_periods; /* in which the controller closes an error */
     int32_t arrival_angle; /* within these two, the plan is put on its target */
     int32_t arrival_rate;
@@ -100,6 +123,9 @@ typedef struct {
 #if SMPC_WITH_FLIGHT
     smpc_slew_settings slew;
 #endif
+#if SMPC_CONES
+    smpc_cones cones;
+#endif
 } smpc_governor;
 
 /* An attitude, with its rate and acceleration in its own frame. */
@@ -120,6 +146,9 @@ typedef struct {
     int32_t peak_speed;   /* since then */
     int32_t calm_periods; /* on the target since then */
     uint32_t wheel_news;
+    int32_t stalled_periods; /* against walls */
+    int32_t is_guided;       /* its target has moved since it was last at rest */
+    int32_t trail;           /* the most by which lagging drives may leave the body behind it */
 } smpc_plan;
 
 typedef struct {

@@ -11,6 +11,7 @@
 #define SMPC_ONE ((int32_t)1 << 30)
 #define SMPC_MAX_WHEELS 8
 #define SMPC_MAX_MOVES 4
+#define SMPC_MAX_CONES 8
 
 /* Status flags. Whatever is set, the torque obeys its size and rate limits. */
 #define SMPC_SATURATED 0x001u       /* a wheel is at its torque limit */
@@ -35,6 +36,9 @@
 #define SMPC_REPLANNED 0x08u           /* the spacecraft fell behind, and the plan starts from it */
 #define SMPC_TUMBLING 0x10u            /* the wheels cannot cancel the gyroscopic torque */
 #define SMPC_TARGET_TOO_FAST 0x20u     /* the target turns faster than the spacecraft may */
+#define SMPC_TARGET_IN_CONE 0x40u      /* the reference goes to the nearest attitude allowed */
+#define SMPC_IN_CONE 0x80u             /* the spacecraft is, and leaves by the shortest way */
+#define SMPC_DEAD_END 0x100u           /* walls bar every way that leads nearer to the target */
 
 /* The estimator's flags. */
 #define SMPC_SAMPLE_REFUSED 0x1u /* this step's attitude was an outlier */
@@ -50,6 +54,8 @@ typedef struct {
     int32_t reference_rate[3];     /* in its own frame; flight only */
     /* The target's is the first. A reference has its mean over each move. Flight only. */
     int32_t reference_acceleration[SMPC_MAX_MOVES][3];
+    /* Inertial, of any length over 1/500: keep-out cones first. Zeros leave the scenario's. */
+    int32_t cone_direction[SMPC_MAX_CONES][3];
 } smpc_input;
 
 typedef struct {

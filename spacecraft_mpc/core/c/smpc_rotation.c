@@ -35,6 +35,25 @@ void smpc_difference(const int32_t *from, const int32_t *to, int32_t *difference
     difference[3] = smpc_abs(scalar);
 }
 
+/* v + 2 (w t + t x e), with t = v x e. */
+void smpc_to_body(const int32_t *attitude, const int32_t *vector, int32_t *result)
+{
+    int32_t turned[3];
+    int64_t across[3];
+    int i;
+
+    smpc_cross(vector, attitude, across);
+    for (i = 0; i < 3; ++i) {
+        turned[i] = smpc_narrow(across[i]);
+    }
+    smpc_cross(turned, attitude, across);
+    for (i = 0; i < 3; ++i) {
+        const int64_t half_change = across[i] + (int64_t)attitude[3] * turned[i];
+
+        result[i] = smpc_saturate(vector[i] + smpc_round(half_change, 29), SMPC_ONE);
+    }
+}
+
 int smpc_read_attitude(const int32_t *input, int32_t *attitude)
 {
     const int32_t x = input[0] >> 1, y = input[1] >> 1, z = input[2] >> 1, w = input[3] >> 1;
@@ -71,7 +90,7 @@ static int32_t sine_over(int32_t square)
     return smpc_multiply(series(sine_steps, square), HALF_PI);
 }
 
-#if SMPC_WITH_ZONE
+#if SMPC_WITH_ZONE || SMPC_CONES
 int32_t smpc_sine(int32_t angle)
 {
     const int32_t size = smpc_abs(angle), x = 2 * smpc_min(size, SMPC_ONE - size);

@@ -20,6 +20,9 @@ SMPC_INLINE int32_t smpc_wrap(int64_t angle)
 /* conjugate(from) * to, with the sign that takes the short way round. */
 void smpc_difference(const int32_t *from, const int32_t *to, int32_t *difference);
 
+/* A vector in the frame that an attitude turns from. The result may be the argument. */
+void smpc_to_body(const int32_t *attitude, const int32_t *vector, int32_t *result);
+
 /* Copies a quaternion, within full scale and in the same direction. Returns 0, and leaves zeros,
  * if its length is not from 0.9 to 1.1. The two arrays may be the same. */
 int smpc_read_attitude(const int32_t *input, int32_t *attitude);

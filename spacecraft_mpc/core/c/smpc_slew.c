@@ -7,7 +7,8 @@
  */
 #include "smpc_slew.h"
 
-#define WALL_ROUNDING 16 /* counts; a move along a wall is not towards it */
+#define STALL_PERIODS 8
+#define STALL_BITS 4 /* a stalled plan has under 2^-4 of the rate that it wants */
 #define NEGLIGIBLE_BITS 10 /* a gyroscopic torque of 2^-10 of the planned one is none */
 #define STEADY_BITS 9    /* an acceleration within 2^-9 of the braking is the same one */
 
@@ -26,6 +27,8 @@ typedef struct {
     int is_moving; /* the target */
     int32_t braking;
     int32_t top_speed;
+    int32_t wanted_speed;
+    int is_blocked;
     smpc_envelope torque;
     int may_fill;         /* whether a wheel could reach its speed limit within the horizon */
     smpc_envelope budget; /* if so, the mean torque over the horizon, loaded with what is spent */
@@ -193,13 +196,21 @@ static void find_wanted_rate(course *self, const point *at, int is_first, int32_
     }
 }
 
+static void round_off(int32_t *acceleration)
+{
+    int i;
+
+    for (i = 0; i < 3; ++i) {
+        acceleration[i] = acceleration[i] / SMPC_ACCELERATION_STEP * SMPC_ACCELERATION_STEP;
+    }
+}
+
 /* Heads for a rate, within the torque and the limit on its change. */
 static void accelerate(const course *self, const point *at, const int32_t *wanted,
                        int32_t *acceleration)
 {
     const smpc_means *const means = self->means;
     int32_t axis[3], size, most;
-    int i;
 
     smpc_subtract(wanted, at->rate, axis);
     size = smpc_convert(smpc_direction(axis, axis), &means->settings->rate_to_acceleration);
@@ -222,9 +233,7 @@ static void accelerate(const course *self, const point *at, const int32_t *wante
         smpc_times(axis, smpc_min(size, most), axis);
         smpc_sum(at->acceleration, axis, acceleration);
     }
-    for (i = 0; i < 3; ++i) {
-        acceleration[i] = acceleration[i] / SMPC_ACCELERATION_STEP * SMPC_ACCELERATION_STEP;
-    }
+    round_off(acceleration);
 }
 
 /* A preview that the wheels have no room for would have the MPC rush ahead of the plan. */
@@ -269,9 +278,9 @@ static void advance(const course *self, const int32_t *acceleration, int32_t per
     smpc_copy(acceleration, at->acceleration);
 }
 
-#if SMPC_WITH_ZONE
-void smpc_stopping_turn(const smpc_means *means, const int32_t *rate, const int32_t *acceleration,
-                        int32_t *turn)
+#if SMPC_WITH_WALLS
+void smpc_stopping_turn(const smpc_means *means, int32_t caution, const int32_t *rate,
+                        const int32_t *acceleration, int32_t *turn)
 {
     const smpc_slew_settings *const settings = means->settings;
     const int32_t present = smpc_direction(rate, turn);
@@ -279,7 +288,7 @@ void smpc_stopping_turn(const smpc_means *means, const int32_t *rate, const int3
     const int32_t gaining = smpc_clamp(smpc_dot3(turn, acceleration), 0, SMPC_ONE);
     const int32_t speed = smpc_add(present, smpc_convert(gaining, &settings->response_gain) -
                                                 smpc_convert(gaining, &settings->period_gain));
-    const int32_t braking = smpc_max(find_braking(means, turn, speed, 0), 1);
+    const int32_t braking = smpc_max(smpc_multiply(find_braking(means, turn, speed, 0), caution), 1);
     const int32_t root = smpc_ratio(smpc_convert(speed, &settings->speed_to_root),
                                     smpc_root((int64_t)braking * SMPC_ONE));
     const int32_t late = smpc_convert(speed, &settings->lead_turn) -
@@ -288,65 +297,84 @@ void smpc_stopping_turn(const smpc_means *means, const int32_t *rate, const int3
     smpc_times(turn, smpc_add(smpc_multiply(root, root), late), turn);
 }
 
-/* Sets where braking would end after a period of this acceleration, and how far that is from
- * where it would end now. Returns a bit for each wall that this goes into, or further into. */
-static uint32_t overruns(const course *self, const point *at, const smpc_walls *walls,
-                         const int32_t *acceleration, int32_t *stop, int32_t *shift)
+static void try_out(const course *self, const point *at, const smpc_walls *walls, smpc_trial *trial)
 {
-    int32_t rate[3], i;
-    uint32_t overrun = 0;
+    int32_t rate[3];
 
     smpc_copy(at->rate, rate);
-    coast(self->means->settings, acceleration, 1, rate, shift);
-    smpc_stopping_turn(self->means, rate, acceleration, stop);
-    smpc_sum(shift, stop, shift);
-    smpc_subtract(shift, walls->stop, shift);
-    for (i = 0; i < walls->count; ++i) {
-        if (smpc_dot3(walls->normal[i], shift) > smpc_max(walls->gap[i], WALL_ROUNDING)) {
-            overrun |= (uint32_t)1 << i;
-        }
-    }
-    return overrun;
+    coast(self->means->settings, trial->acceleration, 1, rate, trial->move);
+    smpc_stopping_turn(self->means, walls->caution, rate, trial->acceleration, trial->stop);
+    smpc_judge(walls, trial);
 }
 
-/* Takes from a wanted rate the part that closes on these walls. */
-static void slide(const smpc_walls *walls, uint32_t overrun, int32_t *wanted)
+/* The acceleration between a safe and an unsafe one that should just be safe. */
+static void interpolate(const smpc_trial *safe, const smpc_trial *unsafe, int32_t *acceleration)
 {
-    int32_t part[3], i;
+    const int32_t share = smpc_ratio(safe->slack - (safe->slack >> 3),
+                                     smpc_add(safe->slack, -unsafe->slack));
 
-    for (i = 0; i < walls->count; ++i) {
-        if ((overrun >> i) & 1u) {
-            const int32_t closing = smpc_clamp(smpc_dot3(walls->normal[i], wanted), 0, SMPC_ONE);
-
-            smpc_times(walls->normal[i], closing, part);
-            smpc_subtract(wanted, part, wanted);
-        }
-    }
+    smpc_subtract(unsafe->acceleration, safe->acceleration, acceleration);
+    smpc_times(acceleration, share, acceleration);
+    smpc_sum(safe->acceleration, acceleration, acceleration);
+    round_off(acceleration);
 }
 
-/* If an acceleration leaves no way to stop short of the walls, slides along them. If that does
- * not either, brakes, which was safe a period ago and so is safe now. */
-static void keep_clear(const course *self, const point *at, smpc_walls *walls, int32_t *wanted,
-                       int32_t *acceleration)
+/* If an acceleration leaves no way to stop short of the walls, tries sliding along one, then along
+ * the crease of two, and then braking, which was safe a period ago. It gives way no more than it
+ * must. Returns whether it gave way. */
+static int keep_clear(const course *self, const point *at, smpc_walls *walls, const int32_t *wanted,
+                      int32_t *acceleration)
 {
-    int32_t stop[3], shift[3], i;
-    uint32_t overrun = overruns(self, at, walls, acceleration, stop, shift);
+    smpc_trial trials[5], *last = trials, *best = trials;
+    int32_t rate[3], normals[2][3], walls_met = 0, slid = -1;
+    int has_braked = 0;
 
-    for (i = 0; i < 2 && overrun != 0; ++i) {
-        if (i == 0) {
-            slide(walls, overrun, wanted);
+    smpc_copy(acceleration, last->acceleration);
+    try_out(self, at, walls, last);
+    while (last->slack < 0 && !has_braked) {
+        if (walls_met < 2 && last->worst != slid && (walls->in_the_way >> last->worst) & 1u) {
+            smpc_copy(wanted, rate);
+            smpc_slide(walls, last, walls_met == 0 ? 0 : normals[0], normals[walls_met], rate);
+            slid = last->worst;
+            walls_met += 1;
         } else {
-            smpc_times(wanted, self->means->settings->share.creep, wanted);
+            smpc_clear(rate);
+            has_braked = 1;
         }
-        accelerate(self, at, wanted, acceleration);
-        overrun = overruns(self, at, walls, acceleration, stop, shift);
+        last += 1;
+        accelerate(self, at, rate, last->acceleration);
+        try_out(self, at, walls, last);
+        best = last->slack > best->slack ? last : best;
     }
-    smpc_copy(stop, walls->stop);
-    for (i = 0; i < walls->count; ++i) {
-        const int64_t gap = (int64_t)walls->gap[i] - smpc_dot3(walls->normal[i], shift);
+    /* In a crease, pressing on one wall would only bounce it off the other. */
+    if (best != trials && best->slack > 0 && walls_met < 2) {
+        interpolate(best, best - 1, best[1].acceleration);
+        try_out(self, at, walls, best + 1);
+        best += best[1].slack >= 0;
+    } else if (best->slack < 0 && SMPC_CONES) {
+        /* Rather than swerve, it brakes if that would do without the reserve. */
+        smpc_times(last->stop, smpc_multiply(walls->caution, self->means->authority), last->stop);
+        smpc_judge(walls, last);
+        best = last->slack >= 0 ? last : best;
+    }
+    smpc_copy(best->acceleration, acceleration);
+    smpc_pass(best, walls);
+    return last != trials;
+}
 
-        walls->gap[i] = smpc_saturate(gap, SMPC_ONE);
-    }
+/* A plan is at a dead end when walls have held it back for as long as it would have taken to reach
+ * four times the rate that it has. */
+static uint32_t watch_progress(const course *self, const smpc_walls *walls, smpc_plan *plan)
+{
+    const int32_t slow = self->wanted_speed >> STALL_BITS;
+    const int32_t gain = smpc_convert(self->braking, &self->means->settings->period_gain);
+    const int32_t periods = smpc_clamp(plan->stalled_periods, 0, SMPC_ONE) + self->is_blocked;
+    const int is_stalled = walls->in_the_way != 0 && !smpc_is_longer(plan->now.rate, slow);
+
+    plan->stalled_periods = is_stalled ? periods : 0;
+    return is_stalled && periods >= STALL_PERIODS && (int64_t)periods * gain >> 2 >= slow
+               ? SMPC_DEAD_END
+               : 0;
 }
 #endif
 
@@ -358,9 +386,10 @@ static void steer(course *self, const point *at, int is_first, smpc_walls *walls
 
     find_wanted_rate(self, at, is_first, wanted);
     accelerate(self, at, wanted, acceleration);
-#if SMPC_WITH_ZONE
+#if SMPC_WITH_WALLS
     if (walls->count != 0) {
-        keep_clear(self, at, walls, wanted, acceleration);
+        self->is_blocked = keep_clear(self, at, walls, wanted, acceleration);
+        self->wanted_speed = is_first ? smpc_length(wanted) : 0;
     }
 #else
     (void)walls;
@@ -378,7 +407,7 @@ static int lasts(course *self, const point *from, int32_t periods, smpc_walls *w
     int32_t vector[3];
     point later;
 
-    if (periods < 1 || self->may_fill || walls->count != 0) {
+    if (periods < 1 || self->may_fill || (SMPC_WITH_WALLS && walls->count != 0)) {
         return 0;
     }
     smpc_copy(from->error, later.error);
@@ -390,11 +419,13 @@ static int lasts(course *self, const point *from, int32_t periods, smpc_walls *w
     return !smpc_is_longer(vector, tolerance);
 }
 
-uint32_t smpc_slew(const smpc_means *means, smpc_motion *now, const smpc_motion *target,
+uint32_t smpc_slew(const smpc_means *means, smpc_plan *plan, const smpc_motion *target,
                    const int32_t *error, smpc_walls *walls, int32_t horizon,
                    int32_t (*accelerations)[3])
 {
+    smpc_motion *const now = &plan->now;
     int32_t turn[3], period;
+    uint32_t status = 0;
     int is_steady;
     course self;
     point at;
@@ -402,7 +433,7 @@ uint32_t smpc_slew(const smpc_means *means, smpc_motion *now, const smpc_motion 
     self.means = means;
     self.target_acceleration = target->acceleration;
     self.is_moving = !smpc_is_zero(target->rate) || !smpc_is_zero(target->acceleration);
-    self.may_fill = 0;
+    self.may_fill = self.is_blocked = self.wanted_speed = 0;
     smpc_copy(error, at.error);
     smpc_copy(now->rate, at.rate);
     smpc_copy(now->acceleration, at.acceleration);
@@ -414,6 +445,9 @@ uint32_t smpc_slew(const smpc_means *means, smpc_motion *now, const smpc_motion 
     smpc_normalise(now->attitude);
     smpc_copy(at.rate, now->rate);
     smpc_copy(at.acceleration, now->acceleration);
+#if SMPC_WITH_WALLS
+    status = watch_progress(&self, walls, plan);
+#endif
 
     is_steady = lasts(&self, &at, horizon - 2, walls);
     for (period = 1; period < horizon; ++period) {
@@ -424,6 +458,8 @@ uint32_t smpc_slew(const smpc_means *means, smpc_motion *now, const smpc_motion 
             advance(&self, accelerations[period], 1, &at, turn);
         }
     }
-    return self.is_moving && smpc_is_longer(target->rate, self.top_speed) ? SMPC_TARGET_TOO_FAST
-                                                                          : 0;
+    if (self.is_moving && smpc_is_longer(target->rate, self.top_speed)) {
+        status |= SMPC_TARGET_TOO_FAST;
+    }
+    return status;
 }

@@ -1,10 +1,8 @@
-/* The parts of the flight governor: what the wheels can give, the slew law, and the zone. */
+/* The parts of the flight governor: what the wheels can give, and the slew law. */
 #ifndef SMPC_SLEW_H
 #define SMPC_SLEW_H
 
-#include "smpc_govern.h"
-
-#define SMPC_WALLS 6
+#include "smpc_walls.h"
 
 /* A vector v is inside if |normal . v + load| <= face, for every face. */
 typedef struct {
@@ -15,6 +13,7 @@ typedef struct {
 /* What this step can plan with. */
 typedef struct {
     const smpc_slew_settings *settings;
+    int32_t torque_share; /* of the wheels' limits */
     uint32_t retired_wheels;
     int32_t wheel_speed[SMPC_WHEELS];
     int32_t least_margin;   /* of any wheel's speed */
@@ -27,18 +26,9 @@ typedef struct {
     smpc_envelope capacity; /* of the body's momentum, given what the wheels hold */
 } smpc_means;
 
-/* The reference must stop within each gap, measured along its normal from where it would
- * stop now. Any constraint that can say this much can be held. */
-typedef struct {
-    int32_t count;
-    int32_t stop[3]; /* the turn to there */
-    int32_t gap[SMPC_WALLS];
-    int32_t normal[SMPC_WALLS][3];
-} smpc_walls;
-
 /* smpc_envelope.c */
 
-/* Fills all but the authority. Returns SMPC_MOMENTUM_FULL and SMPC_TUMBLING as they apply. */
+/* Given the torque share, fills all but the authority. Returns flags. */
 uint32_t smpc_survey(const smpc_slew_settings *settings, const int32_t *rate,
                      const int32_t *wheel_speed, uint32_t failed_wheels, smpc_means *means);
 
@@ -62,28 +52,15 @@ void smpc_gyroscopic(const smpc_means *means, const int32_t *rate, int32_t *torq
 
 /* smpc_slew.c */
 
-/* The turn that is made while braking to rest, from a rate that an acceleration has led to. */
-void smpc_stopping_turn(const smpc_means *means, const int32_t *rate, const int32_t *acceleration,
-                        int32_t *turn);
+/* The turn that is made while braking to rest with a share of what is planned, from a rate that an
+ * acceleration has led to. */
+void smpc_stopping_turn(const smpc_means *means, int32_t caution, const int32_t *rate,
+                        const int32_t *acceleration, int32_t *turn);
 
-/* Plans an acceleration for each period of the horizon, from `now` towards a target that lies a
- * turn of `error` away, and moves `now` on by one period. Returns flags. */
-uint32_t smpc_slew(const smpc_means *means, smpc_motion *now, const smpc_motion *target,
+/* Plans an acceleration for each period of the horizon, towards a target that lies a turn of
+ * `error` away, and moves the plan on by one period. Returns flags. */
+uint32_t smpc_slew(const smpc_means *means, smpc_plan *plan, const smpc_motion *target,
                    const int32_t *error, smpc_walls *walls, int32_t horizon,
                    int32_t (*accelerations)[3]);
-
-/* smpc_zone.c */
-
-void smpc_to_angles(const smpc_zone *zone, const int32_t *attitude, int32_t *angles);
-
-/* Moves the target to the nearest attitude inside the margins, and sets its angles. Returns
- * SMPC_TARGET_OUTSIDE_ZONE if it was beyond a wall. */
-uint32_t smpc_confine_target(const smpc_zone *zone, smpc_motion *target, int32_t *angles);
-
-/* The turn that begins a straight line of angles, which stays in the box however wide it is. */
-void smpc_route(const smpc_zone *zone, const int32_t *from, const int32_t *target_angles,
-                int32_t *turn);
-
-void smpc_zone_walls(const smpc_zone *zone, const int32_t *attitude, smpc_walls *walls);
 
 #endif

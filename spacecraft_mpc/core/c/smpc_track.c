@@ -2,24 +2,11 @@
 #include "smpc_flight.h"
 #include "smpc_rotation.h"
 
-/* A vector of the reference frame in the body frame: v + 2 (w t + t x e), with t = v x e. */
+/* A vector of the reference frame in the body frame. */
 static void to_body(const int32_t *error, const int32_t *from, int32_t *to, uint32_t *status)
 {
-    int32_t vector[3], turned[3];
-    int64_t across[3];
-    int i;
-
-    *status |= smpc_admit(vector, from, 3);
-    smpc_cross(vector, error, across);
-    for (i = 0; i < 3; ++i) {
-        turned[i] = smpc_narrow(across[i]);
-    }
-    smpc_cross(turned, error, across);
-    for (i = 0; i < 3; ++i) {
-        const int64_t half_change = across[i] + (int64_t)error[3] * turned[i];
-
-        to[i] = smpc_saturate(vector[i] + smpc_round(half_change, 29), SMPC_ONE);
-    }
+    *status |= smpc_admit(to, from, 3);
+    smpc_to_body(error, to, to);
 }
 
 static int32_t amplify(int32_t x, const smpc_gain *gain, uint32_t *status)

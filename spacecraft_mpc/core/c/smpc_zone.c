@@ -2,7 +2,7 @@
  *
  * Roll, pitch and yaw mean R = Rz(yaw) Ry(pitch) Rx(roll).
  */
-#include "smpc_slew.h"
+#include "smpc_walls.h"
 
 #define AT_POLE 4096 /* counts of half a sum of components, which is 1e-5 rad */
 
@@ -186,7 +186,6 @@ void smpc_zone_walls(const smpc_zone *zone, const int32_t *attitude, smpc_walls 
 
     smpc_to_angles(zone, attitude, angles);
     find_gimbals(angles, &here);
-    walls->count = 0;
     for (i = 0; i < 3; ++i) {
         /* Half of the margin is the plan's to use, and half is for the error in following it. */
         const int64_t kept = zone->margin[i] >> 1;
@@ -196,4 +195,6 @@ void smpc_zone_walls(const smpc_zone *zone, const int32_t *attitude, smpc_walls 
             add_wall(&here, i, SMPC_ONE, zone->upper[i] - kept - angles[i], walls);
         }
     }
+    walls->flat_count = walls->count;
+    walls->in_the_way = ((uint32_t)1 << walls->count) - 1;
 }

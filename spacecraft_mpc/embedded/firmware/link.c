@@ -64,10 +64,13 @@ static void restore(uint32_t count)
     answer(LINK_RESTORED);
 }
 
-static void step(int is_whole_loop)
+static void step(int is_whole_loop, uint32_t count)
 {
     const uint32_t sequence = request.words[1];
 
+    while (count < STEP_WORDS) {
+        request.words[count++] = 0;
+    }
     if (progress != LOST && sequence == last_sequence + 1) {
         const uint32_t start = board_ticks();
 
@@ -99,10 +102,10 @@ void link_receive(uint8_t byte)
     if (count < HEADER || heading >> 16 >= LINK_IDENTITY) {
         return;
     }
-    if (heading == (LINK_VERSION | LINK_STEP << 16) && count == STEP_WORDS) {
-        step(0);
-    } else if (heading == (LINK_VERSION | LINK_FLY << 16) && count == STEP_WORDS) {
-        step(1);
+    if (heading == (LINK_VERSION | LINK_STEP << 16) && count <= STEP_WORDS) {
+        step(0, count);
+    } else if (heading == (LINK_VERSION | LINK_FLY << 16) && count <= STEP_WORDS) {
+        step(1, count);
     } else if (heading == (LINK_VERSION | LINK_RESTORE << 16) && count > HEADER &&
                count <= RESTORE_WORDS && request.words[HEADER] == SMPC_TABLES_CHECKSUM) {
         restore(count - HEADER - 1);

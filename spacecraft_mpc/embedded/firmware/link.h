@@ -5,11 +5,12 @@
  *
  *     HELLO    nothing                    IDENTITY     checksums: controller, the rest
  *     RESTORE  the controller's checksum, RESTORED     nothing
- *              an smpc_memory, whose trailing zeros may be left out
+ *              and an smpc_memory
  *     STEP     an smpc_input              RESULT       an smpc_output, ticks, frames refused
  *     FLY      the same, for the whole loop
  *                                         OUT_OF_STEP  nothing
  *
+ * The zeros at the end of a memory or an input may be left out.
  * A STEP or FLY is taken only if it follows the last one, or a RESTORE; a repeat gets the same
  * RESULT.
  * A frame of another version, or a RESTORE for other tables, is answered with IDENTITY.

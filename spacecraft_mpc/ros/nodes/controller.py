@@ -119,6 +119,7 @@ class ControllerNode(LifecycleNode):
         """Wheels and sensors get a fresh chance, so this is also how a failure is cleared."""
         self._report = replace(self._report, controlling=False, failed_wheels=0)
         self._active, self._contradiction = True, ""
+        self._sensor_check.forget()
         self._state.keep(active=True, failed_wheels=0, contradiction="")
         return super().on_activate(state)
 
@@ -145,7 +146,10 @@ class ControllerNode(LifecycleNode):
 
     def update(self, tick: Tick) -> None:
         if self._active and not self._contradiction:
-            self._control(tick)
+            if self._sensor_check.wants_pause:
+                self._idle(tick.stamp)
+            else:
+                self._control(tick)
             self._check_sensors(tick)
             self._remember()
         elif self._active or not self._feed.real_time:  # silence would hold up a simulation
@@ -180,7 +184,6 @@ class ControllerNode(LifecycleNode):
         resumed, self._has_flown = not (tick.follows and before.controlling), True
         if resumed:
             self._controller.resume(before.failed_wheels)
-            self._sensor_check.forget()
         age = tick.stamp + tick.lead - tick.stamps[topics.REFERENCE]
         preview = tick.values[topics.REFERENCE]
         reference = preview.sample(age, scenario.period, scenario["controller.horizon"])
@@ -216,6 +219,8 @@ class ControllerNode(LifecycleNode):
         if self._feed.real_time:
             age = (self._feed.now() - tick.stamp) / self._feed.period
             self._age = age if self._age is None else self._age + _AGE_SMOOTHING * (age - self._age)
+        if not tick.follows:
+            self._sensor_check.forget()
         if self._scenario["controller.check_sensors"] and not is_set(self, "simulated"):
             measured = measured_state(tick.values)
             if cause := self._sensor_check.add(tick.stamp / NANOSECONDS, measured):

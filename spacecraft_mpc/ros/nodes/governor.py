@@ -10,8 +10,10 @@ from rclpy.node import Node
 
 from ...core.status import GovernorStatus, flag_words
 from ...design.governor import design_governor
+from ...design.planner import design_planner
 from ...errors import InputError
 from ...flight.assembly import create_governor
+from ...guidance.guide import Guide
 from ...guidance.targets import Targets
 from ...messages import topics
 from ...messages.decoding import nanoseconds
@@ -26,6 +28,7 @@ from ..display import Display
 from ..encoding import ReferenceEncoder, encode_report
 from ..feed import measured_state
 from ..parameters import LiveParameters, declare_option, declare_scenario, declare_simulated
+from ..planning import BackgroundPlanner
 from ..process import ANY_PUBLISHER, KEPT, advertise, run_node, steady_timer, subscribe
 from ..state_file import StateFile
 from ..stepping import OnGrid, Stepping, Tick
@@ -71,12 +74,17 @@ class GovernorNode(Node):
         self._stepping = Stepping(self, self._scenario, sensors, OnGrid)
         self._feed = self._stepping.feed
         self._live = TargetInput(self, self._feed, self._state).live
+        self._planner: BackgroundPlanner | None = None
+        self._guide: Guide | None = None
+        if self._scenario.plans_paths and self._feed.real_time:
+            self._planner = BackgroundPlanner()
         self._diagnostics = Diagnostics(self, self._feed, self._describe)
         steady_timer(self, _DISPLAY_PERIOD, self._show)
         LiveParameters(self, lambda: self._scenario, self._change)
 
     def stop(self) -> None:
-        """Nothing is left to do: the controller notices the silence."""
+        if self._planner:
+            self._planner.close()
 
     def update(self, tick: Tick) -> None:
         measured = measured_state(tick.values)
@@ -104,7 +112,7 @@ class GovernorNode(Node):
 
     def start_over(self) -> None:
         self._governor, self._unbroken_steps = create_governor(self._scenario), 0
-        self._report = None
+        self._report = self._guide = None
         self._set_origin(None)
 
     def awaits(self, step: Step) -> bool:
@@ -126,7 +134,7 @@ class GovernorNode(Node):
 
     def _resume(self) -> None:
         self._governor.resume()
-        self._unbroken_steps = None
+        self._unbroken_steps = self._guide = None
 
     def _step(self, stamp: int, elapsed: int, state: State) -> None:
         report = self._report or ControllerReport(controlling=True)
@@ -136,8 +144,10 @@ class GovernorNode(Node):
         has_answered = self._report_stamp + report.lead > stamp - self._feed.period // 2
         if self._report and self._feed.real_time and has_answered:
             report = replace(report, torque=self._earlier_report.torque)
-        target = self._live.at(stamp) or self._planned.at(elapsed / NANOSECONDS)
+        target = goal = self._live.at(stamp) or self._planned.at(elapsed / NANOSECONDS)
         last = report.as_command(self._scenario.wheel_count)
+        if self._scenario.plans_paths and report.controlling:
+            target = self._guided().step(stamp, state, goal, last, self._governor)
         self._reference = self._encoder.encode(stamp, self._governor.step(state, target, last))
         self._status = GovernorReport(
             int(self._governor.status[0]),
@@ -145,11 +155,20 @@ class GovernorNode(Node):
             target.rate[:, 0].tolist(),
             target.acceleration[:, 0].tolist(),
             -1 if self._unbroken_steps is None else self._unbroken_steps,
+            [] if target is goal else goal.attitude[:, 0].tolist(),
         )
         if self._unbroken_steps is not None:
             self._unbroken_steps += 1
         self._flags |= self._status.status
         self._stamp, self._stepped_at = stamp, time.monotonic()
+
+    def _guided(self) -> Guide:
+        """Lockstep waits for each plan, so that it flies as `simulate` does."""
+        if not self._guide:
+            if self._feed.real_time:
+                self._planner = self._planner or BackgroundPlanner()
+            self._guide = Guide(design_planner(self._scenario), planner=self._planner)
+        return self._guide
 
     def _on_recorded(self, _: bytes) -> None:
         self._recorder_due = time.monotonic() + _RECORDER_SILENCE
@@ -176,21 +195,24 @@ class GovernorNode(Node):
                 raise InputError(f"{key}: cannot change while running")
         scenario = self._scenario.replace(overrides)
         self._governor.swap(design_governor(scenario))
-        self._scenario, self._unbroken_steps = scenario, None
+        self._scenario, self._unbroken_steps, self._guide = scenario, None, None
         self._state.keep(changes=self._initial.differences(scenario), followed=self._changes)
 
     def _show(self) -> None:
         sample = self._feed.latest.get(topics.ATTITUDE)
         if sample and sample.stamp != self._shown_stamp:
             self._shown_stamp = sample.stamp
-            self._display.show(sample.stamp, sample.value[0], self._status.moving_target.attitude)
+            self._display.show(sample.stamp, sample.value[0], self._status.goal_attitude)
 
     def _describe(self, health: Health) -> Spacecraft:
-        health.warnings += flag_words(GovernorStatus(self._flags))
+        health.errors += flag_words(GovernorStatus(self._flags) & GovernorStatus.IN_CONE)
+        health.warnings += flag_words(GovernorStatus(self._flags) & ~GovernorStatus.IN_CONE)
         self._flags = self._status.status
         if self._report and self._report.failed_wheels:
             failed = wheel_numbers(self._report.failed_wheels)
             health.warnings.append(f"planning without failed wheel {failed}")
+        if self._guide and self._guide.problem:
+            health.warnings.append(f"on its own route, as {self._guide.problem}")
         if time.monotonic() > self._recorder_due:
             health.errors.append("the recorder has stopped; its disk may be full")
         health.warnings += filter(None, [self._state.problem])

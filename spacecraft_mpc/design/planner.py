@@ -1,0 +1,60 @@
+"""What a planned slew may use: a little less than the governor, which must have room to follow."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.cones import Cones
+from ..model.spacecraft import Spacecraft
+from ..model.vectors import Array
+from ..scenario import Scenario
+from . import margins
+from .tuning import effective_lags, ramp_steps, weakest_acceleration
+
+_ROOM = 1.0 - margins.RATE_ERROR
+_CONE_ROOM = 1.25  # the governor would move a target that is within its margin
+_LEAST_PERIODS = 8  # of a slew that is worth a plan
+
+
+@dataclass(frozen=True, eq=False)
+class SlewLimits:
+    craft: Spacecraft
+    period: float
+    torque: Array  # of each wheel
+    momentum: Array
+    droop: float
+    gyroscopic: float  # the share of the weakest torque that this term may take
+    rate: Array  # about each axis; may be infinite
+    speed: float
+    reversal: float  # s that full torque needs to change its sign
+    lag: float  # s
+    braking: float  # the share of the torque that the governor counts on, to stop short of a cone
+    cones: Cones
+    cone_margin: float
+    zone: tuple[Array, Array] | None  # within its margins; infinite where there is no wall
+    least_turn: float  # rad; the governor makes a smaller one as quickly by itself
+
+
+def design_planner(scenario: Scenario) -> SlewLimits:
+    craft, shares, period = scenario.spacecraft, margins.shares(scenario), scenario.period
+    widths, zone = margins.zone_widths(scenario), None
+    if scenario.zone and np.isfinite(widths).any():
+        inset = np.where(np.isfinite(widths), scenario["governor.zone_margin"] * widths, -np.inf)
+        zone = scenario.zone[0] + inset, scenario.zone[1] - inset
+    return SlewLimits(
+        craft=craft,
+        period=period,
+        torque=_ROOM * shares["torque"] * craft.max_torque,
+        momentum=_ROOM * shares["momentum"] * craft.max_momentum,
+        droop=float(scenario.droop.max()),
+        gyroscopic=_ROOM * shares["gyroscopic"] * shares["inertia"],
+        rate=margins.rate_limit(scenario) * (1.0 - margins.RATE_ERROR / 3),
+        speed=_ROOM * margins.top_speed(scenario, zone is not None),
+        reversal=2.0 * ramp_steps(scenario) * period / margins.ramp_share(),
+        lag=float(effective_lags(scenario)[1].mean()),
+        braking=shares["inertia"] * shares["braking"],
+        cones=scenario.cones,
+        cone_margin=_CONE_ROOM * margins.cone_margin(scenario),
+        zone=zone,
+        least_turn=min(weakest_acceleration(scenario) * (_LEAST_PERIODS * period) ** 2 / 4, 0.2),
+    )

@@ -1,0 +1,62 @@
+"""A planned slew as a table of targets, for firmware to hand to `NAME_fly` row by row."""
+
+import csv
+from dataclasses import dataclass
+from typing import TextIO
+
+import numpy as np
+
+from ..design.planner import design_planner
+from ..model import attitude
+from ..model.signals import NANOSECONDS, State, stamp_of
+from ..model.vectors import Array
+from ..scenario import Scenario
+from ..scenario.table import MAX_STEPS
+from .guide import Plan
+from .planner import plan_slew
+from .slew import Request
+from .targets import Targets
+
+COLUMNS = ("t", "qx", "qy", "qz", "qw", "wx", "wy", "wz", "ax", "ay", "az")
+_NO_TURN = 1e-6  # rad
+
+
+@dataclass(frozen=True, eq=False)
+class Upload:
+    rows: Array  # the last is on the target
+    margins: dict[str, float]  # rad, the least to each cone
+
+    def __str__(self) -> str:
+        lines = [
+            f"  {name:<12}{np.degrees(m):.2f} deg to spare" for name, m in self.margins.items()
+        ]
+        return "\n".join([f"Planned a slew of {self.rows[-1, 0]:g} s", *lines])
+
+    def write_csv(self, file: TextIO) -> None:
+        csv.writer(file, lineterminator="\n").writerows([COLUMNS, *self.rows.tolist()])
+
+
+def plan_upload(scenario: Scenario) -> Upload:
+    """From the scenario's start to its first target. Raises NoPath."""
+    scenario = scenario.replace({"governor.path": "fastest"})
+    targets, limits = Targets([scenario]), design_planner(scenario)
+    given = (scenario.array(f"initial.{key}")[:, None] for key in ("rate", "wheel_speeds"))
+    start, goal = State(scenario.attitudes("initial"), *given), targets.first(0.0)
+    request, plan = Request(limits, start, goal), None
+    if attitude.angle_between(start.attitude, goal.attitude)[0] > _NO_TURN or start.rate.any():
+        plan = Plan(0, request, plan_slew(request))
+        if plan.path.times[-1] > stamp_of(MAX_STEPS, scenario.period):
+            raise scenario.error("controller.period", f"the slew takes over {MAX_STEPS} of them")
+
+    rows: list[list[float]] = []
+    is_over = False
+    while not is_over:
+        stamp = stamp_of(len(rows), scenario.period)
+        target, is_over = targets.first(stamp / NANOSECONDS), not plan or plan.is_over(stamp)
+        target = plan.target(stamp, target) if plan and not is_over else target
+        turn = target.attitude[:, 0]
+        turn = -turn if rows and turn @ rows[-1][1:5] < 0.0 else turn
+        rows.append([stamp / NANOSECONDS, *turn, *target.rate[:, 0], *target.acceleration[:, 0]])
+    table = np.array(rows)
+    least = limits.cones.margins(table[:, 1:5].T, request.directions).min(axis=1)
+    return Upload(table, dict(zip(limits.cones.names, least.tolist(), strict=True)))
