@@ -25,8 +25,9 @@
   <exec_depend>trajectory_msgs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
-  <!-- Reports also need plotly, which has no rosdep key. -->
+  <!-- Reports also need plotly, and orbits sgp4, pyerfa and ppigrf. These have no rosdep key. -->
   <exec_depend>python-cobs-pip</exec_depend>
+  <exec_depend>python3-dateutil</exec_depend>
   <exec_depend>python3-jinja2</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-rosbags-pip</exec_depend>

@@ -18,6 +18,21 @@ JAZZY_WHEELS = (
 )
 NODES = ("simulator", "estimator", "governor", "controller", "bridge", "recorder", "drive")
 
+
+def extension(package: str, name: str, *parts: str) -> Extension:
+    """A package's binding, with the C of these parts."""
+    folders = [f"{PACKAGE}/{part}/c" for part in parts]
+    sources = sorted(path for folder in folders for path in glob(f"{folder}/*.c"))
+    return Extension(
+        f"{PACKAGE}.{package}.{name}",
+        sources=[f"{PACKAGE}/{package}/binding.c", *sources],
+        depends=glob(f"{PACKAGE}/**/*.h", recursive=True),
+        include_dirs=[f"{PACKAGE}/core", *folders],
+        # With no fused operations, a flight has the same bits however it is stepped.
+        extra_compile_args=["-O2", "-fvisibility=hidden", "-ffp-contract=off"],
+    )
+
+
 setup(
     name=PACKAGE,
     version=run_path(f"{PACKAGE}/version.py")["__version__"],
@@ -37,6 +52,8 @@ setup(
             "firmware/Makefile",
             "firmware/boards/*",
         ],
+        f"{PACKAGE}.plant": ["*.pyi"],
+        f"{PACKAGE}.simulation": ["*.pyi"],
         f"{PACKAGE}.report": ["templates/*"],
     },
     data_files=[
@@ -47,23 +64,23 @@ setup(
         (f"share/{PACKAGE}/config", glob("config/*.yaml")),
     ],
     ext_modules=[
-        Extension(
-            f"{PACKAGE}.core._core",
-            sources=[f"{PACKAGE}/core/binding.c", *sorted(glob(f"{PACKAGE}/core/c/*.c"))],
-            depends=glob(f"{PACKAGE}/core/c/*.h"),
-            include_dirs=[f"{PACKAGE}/core/c"],
-            extra_compile_args=["-O2", "-fvisibility=hidden"],
-        )
+        extension("core", "_core", "core"),
+        extension("plant", "_plant", "plant"),
+        extension("simulation", "_loop", "core", "plant"),
     ],
     install_requires=[
         "cobs>=1.2",
         "jinja2>=3.0",
         "numpy>=1.21",
         "plotly>=5.15",
+        "ppigrf>=2.1",
+        "pyerfa>=2.0",
         "pyserial>=3.5",
+        "python-dateutil>=2.8",
         "PyYAML>=5.4",
         "rosbags>=0.11",
         "scipy>=1.8",
+        "sgp4>=2.20",
         "tqdm>=4.57",
         "transforms3d>=0.3.1",
     ],
@@ -81,7 +98,7 @@ setup(
             "pytest-xdist",
             "selenium",
         ],
-        "dev": ["matplotlib", "mypy", "osqp", "ruff", "types-PyYAML"],
+        "dev": ["matplotlib", "mypy", "osqp", "ruff", "types-python-dateutil", "types-PyYAML"],
     },
     entry_points={
         "console_scripts": [

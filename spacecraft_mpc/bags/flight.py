@@ -15,7 +15,7 @@ from ..messages.mounting import Mounting
 from ..messages.reports import ControllerReport, GovernorReport, decode_report
 from ..model.signals import NANOSECONDS, Target
 from ..scenario import Scenario
-from ..simulation.trajectory import Gap, Trajectory, allocate
+from ..simulation.trajectory import Gap, Trajectory, allocate, place_in_orbit
 from .coverage import find_gaps, longest_wait
 from .recording import Recording, Series
 
@@ -78,8 +78,21 @@ class BagFlight:
     def gyro(self) -> Series:
         mounting = Mounting(self.scenario)
         return self.recording.series(
-            topics.GYRO, lambda m: mounting.body_rate(decoding.decode_gyro(m))
+            topics.GYRO, lambda m: mounting.body_vector(decoding.decode_gyro(m))
         )
+
+    @cached_property
+    def fields(self) -> Series:
+        mounting = Mounting(self.scenario)
+        return self.recording.series(
+            topics.MAGNETIC_FIELD, lambda m: mounting.body_vector(decoding.decode_field(m))
+        )
+
+    @cached_property
+    def dipoles(self) -> Series:
+        names = self.scenario.torquer_names
+        decode = partial(decoding.decode_joints, field="effort", names=names)
+        return self.recording.series(topics.DIPOLES, decode) if names else Series()
 
     @cached_property
     def samples(self) -> Series:
@@ -152,7 +165,7 @@ class BagFlight:
         if not torques:
             self.recording.note("The bag has no torques.")
         asked = AskedTargets(self, stamps[0])
-        flight = allocate(len(stamps), self.scenario.wheel_count)
+        flight = allocate(len(stamps), self.scenario)
         for row, stamp in enumerate(stamps):
             flight.time[row] = (stamp - stamps[0]) / NANOSECONDS
             flight.attitude[row], flight.rate[row] = (
@@ -170,7 +183,9 @@ class BagFlight:
             report = self.reports.latest(stamp, ControllerReport())
             for name in ("status", "failed_wheels", "iterations", "residual"):
                 getattr(flight, name)[row] = getattr(report, name)
-        return flight
+            if flight.dipoles is not None:
+                flight.dipoles[row] = np.ravel(self.dipoles.latest(stamp, 0.0))
+        return place_in_orbit(self.scenario, flight)
 
     def _reference_at(self, stamp: int, default: Any) -> Any:
         index = self.references.index_at(stamp)
@@ -195,7 +210,7 @@ class AskedTargets:
                 self._live.follow(asked)
             else:
                 self._live.hold(asked)
-        return self._live.at(stamp) or self._planned.at((stamp - self._origin) / NANOSECONDS)
+        return self._planned.at((stamp - self._origin) / NANOSECONDS, self._live.at(stamp))
 
 
 def _decode_target(message: Any) -> Any:

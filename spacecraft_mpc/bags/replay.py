@@ -12,8 +12,7 @@ from ..flight.controller import Arithmetic, Controller
 from ..flight.whole_loop import WholeLoop
 from ..guidance.guide import Guide
 from ..messages.reports import ControllerReport
-from ..model.signals import NANOSECONDS, Target, no_command
-from ..model.vectors import Array
+from ..model.signals import NANOSECONDS, Command, Target, no_command
 from .flight import AskedTargets, BagFlight
 from .steps import Step
 
@@ -24,7 +23,8 @@ _GOVERNING = ("governor.", "reference.", "constraints.keep_")
 class Divergence:
     step: int
     time: float  # s since the first measurement
-    wheel: int  # counted from 1
+    actuator: str
+    unit: str
     recorded: float
     replayed: float
 
@@ -39,14 +39,18 @@ class Comparison:
     largest: float = 0.0  # N m
     first: Divergence | None = None
 
-    def add(self, stamp: int, recorded: Array, replayed: Array) -> None:
-        difference = np.abs(replayed - recorded)[:, 0]
-        if difference.any():
-            wheel, time = int(difference.argmax()), (stamp - self.origin) / NANOSECONDS
-            values = float(recorded[wheel, 0]), float(replayed[wheel, 0])
-            self.first = self.first or Divergence(self.steps, time, wheel + 1, *values)
-            self.differing += 1
-            self.largest = max(self.largest, float(difference[wheel]))
+    def add(self, stamp: int, recorded: Step | Command, replayed: Command) -> None:
+        parts = [("wheel", "N m", recorded.torque, replayed.torque)]
+        if recorded.dipoles is not None and replayed.dipoles is not None:
+            parts.append(("torquer", "A m^2", recorded.dipoles, replayed.dipoles))
+        for name, unit, theirs, ours in parts:
+            if (difference := np.abs(ours - theirs)[:, 0]).any():
+                index, time = int(difference.argmax()), (stamp - self.origin) / NANOSECONDS
+                values = float(theirs[index, 0]), float(ours[index, 0])
+                found = Divergence(self.steps, time, f"{name} {index + 1}", unit, *values)
+                self.first, self.differing = self.first or found, self.differing + 1
+                break
+        self.largest = max(self.largest, float(np.abs(replayed.torque - recorded.torque).max()))
         self.steps += 1
 
 
@@ -91,7 +95,7 @@ def replay_controller(
             age = step.stamp + report.lead - report.reference_stamp
             reference = preview.sample(age, scenario.period, scenario["controller.horizon"])
         command = controller.step(step.measured, reference)
-        result.add(step.stamp, step.torque, command.torque)
+        result.add(step.stamp, step, command)
     return result
 
 
@@ -105,8 +109,8 @@ def replay_whole_loop(
     for step in steps:
         if step.measured:
             target = target_at(step.stamp)
-            expected = peer.step(step.measured, target).torque if peer else step.torque
-            result.add(step.stamp, expected, loop.step(step.measured, target).torque)
+            expected = peer.step(step.measured, target) if peer else step
+            result.add(step.stamp, expected, loop.step(step.measured, target))
     return result
 
 

@@ -22,6 +22,7 @@ REQUIRED = RENAMABLE[:2]
 OWN = (
     *(topics.CONTROLLER_STATUS, topics.GOVERNOR_STATUS, topics.SCENARIO, topics.TABLES),
     *(topics.TRUE_ATTITUDE, topics.TRUE_WHEELS, topics.GYRO, topics.STAR_TRACKER),
+    *(topics.MAGNETIC_FIELD, topics.DIPOLES),
 )
 _EXAMPLES = {
     topics.ATTITUDE: "/imu/data",

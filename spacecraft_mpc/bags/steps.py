@@ -20,6 +20,7 @@ class Step:
     torque: Array
     report: ControllerReport
     measured: State | None  # None if the bag lacks a sample
+    dipoles: Array | None
 
 
 def recorded_steps(flight: BagFlight) -> list[Step]:
@@ -28,8 +29,10 @@ def recorded_steps(flight: BagFlight) -> list[Step]:
         attitude = flight.attitudes.exactly(stamp)
         speeds = flight.wheel_speeds.exactly(report.wheel_speeds_stamp)
         is_whole = attitude is not None and speeds is not None
-        measured = State(attitude[0], attitude[1], speeds) if is_whole else None
-        steps.append(Step(stamp, torque, report, measured))
+        field = flight.fields.exactly(report.field_stamp)
+        is_whole &= field is not None or report.field_stamp < 0
+        measured = State(attitude[0], attitude[1], speeds, field) if is_whole else None
+        steps.append(Step(stamp, torque, report, measured, flight.dipoles.exactly(stamp)))
     return steps
 
 
@@ -47,7 +50,7 @@ def with_raw_sensors(
         attitude, rate = estimator.step(sample, gyro)
         is_same &= np.array_equal(attitude, step.measured.attitude)
         is_same &= np.array_equal(rate, step.measured.rate)
-        raw.append(replace(step, measured=State(sample, gyro, step.measured.wheel_speeds)))
+        raw.append(replace(step, measured=replace(step.measured, attitude=sample, rate=gyro)))
     return raw, is_same
 
 
@@ -91,9 +94,9 @@ def _inferred(flight: BagFlight) -> Iterator[tuple[int, Array, ControllerReport]
         if index >= 0 and (attitudes.stamps[index] == stamp or not echoes_stamps):
             first_answers.setdefault(attitudes.stamps[index], torque)
     for sequence, (stamp, torque) in enumerate(first_answers.items()):
-        speeds, reference = (
+        speeds, reference, field = (
             series.stamps[index] if (index := series.index_at(stamp)) >= 0 else -1
-            for series in (flight.wheel_speeds, flight.references)
+            for series in (flight.wheel_speeds, flight.references, flight.fields)
         )
         yield (
             stamp,
@@ -104,5 +107,6 @@ def _inferred(flight: BagFlight) -> Iterator[tuple[int, Array, ControllerReport]
                 resumed=sequence == 0,
                 wheel_speeds_stamp=speeds,
                 reference_stamp=reference,
+                field_stamp=field if flight.scenario.torquer_names else -1,
             ),
         )

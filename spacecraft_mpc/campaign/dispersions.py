@@ -6,7 +6,6 @@ import numpy as np
 
 from ..model import attitude
 from ..model.vectors import Array
-from ..plant.sensors import true_delay
 from ..scenario import Scenario
 
 _FAILURE_SPAN = 0.25  # of the flight
@@ -87,7 +86,8 @@ class Dispersions:
         if lag:
             lags = scenario["plant.wheel_time_constant"] or scenario["wheels.time_constant"]
             overrides["plant.wheel_time_constant"] = [own + lag for own in lags]
-        return overrides | ({"plant.delay": true_delay(scenario) + delay} if delay else {})
+        own = scenario["sensors.delay" if scenario["plant.delay"] is None else "plant.delay"]
+        return overrides | ({"plant.delay": own + delay} if delay else {})
 
     def _failure(self, random: np.random.Generator) -> dict[str, Any]:
         scenario = self._scenario

@@ -3,16 +3,13 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import islice
 from typing import Any
-
-import numpy as np
 
 from ..model.signals import NANOSECONDS, stamp_of
 from ..model.spacecraft import wheel_numbers
-from ..model.vectors import Array
 from ..scenario import Scenario
-from ..simulation.loop import Loop, Sample, per_run
+from ..simulation.blocks import fly_blocks
+from ..simulation.loop import Loop, per_run
 from ..simulation.metrics import Metrics, Scorer, check_requirements, stated_requirements
 from ..simulation.summary import flags_raised
 from .dispersions import Dispersions
@@ -29,7 +26,6 @@ _FIGURES = (
     "mean_iterations",
     "peak_iterations",
 )
-_SLICE = 8  # steps scored at a time
 
 
 def columns(plan: Plan) -> list[str]:
@@ -65,29 +61,12 @@ def fly_runs(plan: Plan, runs: range) -> list[Row]:
 def score(scenarios: Sequence[Scenario]) -> list[Metrics]:
     """Fly scenarios that share a design, keeping their figures alone."""
     shared = scenarios[0]
+    if shared.plans_paths and len(scenarios) > 1:  # each then leaves the compiled loop by itself
+        return [metrics for scenario in scenarios for metrics in score([scenario])]
     scorer = Scorer(shared, stamp_of(shared.steps, shared.period) / NANOSECONDS, len(scenarios))
-    loop = iter(Loop(scenarios))
-    while samples := list(islice(loop, _SLICE)):
-        parts = [_scored(sample) for sample in samples]
-        attitude, target, torque, speeds, iterations, *flags = (
-            np.stack(column, axis=-2) for column in zip(*parts, strict=True)
-        )
-        scorer.add_motion(np.array([sample.time for sample in samples]), attitude, target)
-        scorer.add_effort(torque, speeds, iterations)
-        scorer.add_flags(*flags)
+    for block in fly_blocks(Loop(scenarios)):
+        scorer.add(block.time, block.columns)
     return [scorer.metrics(run) for run in range(len(scenarios))]
-
-
-def _scored(sample: Sample) -> tuple[Array, ...]:
-    state, command = sample.state, sample.command
-    motion = (state.attitude, sample.goal.attitude, sample.torque, state.wheel_speeds)
-    return (
-        *motion,
-        command.iterations,
-        command.status,
-        sample.governor_status,
-        command.failed_wheels,
-    )
 
 
 def _merge(point: dict[str, Any], drawn: dict[str, Any]) -> dict[str, Any]:

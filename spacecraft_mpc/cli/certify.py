@@ -35,7 +35,7 @@ def execute(options: Namespace) -> int:
     )
     sections = {
         "Input envelope": _envelope(design),
-        "Proved for every input in the envelope": _proved(certificate),
+        "Proved for every input in the envelope": _proved(certificate, bool(tables.scales.dipole)),
         "Enforced by a flagged clamp": _ranges(certificate, Basis.CLAMPED),
         "Bounded for any input, on a Cortex-M3 with GCC at -O2": _work(
             certificate.work, scenario.period
@@ -65,9 +65,11 @@ def _ranges(certificate: Certificate, basis: Basis) -> Iterator[str]:
             yield f"{entry.name:<40}{bits}{'' if entry.fits else '  OVERFLOW'}"
 
 
-def _proved(certificate: Certificate) -> Iterator[str]:
+def _proved(certificate: Certificate, has_torquers: bool) -> Iterator[str]:
     yield from _ranges(certificate, Basis.PROVED)
     yield "torque and torque rate are within their limits, whatever the status"
+    if has_torquers:
+        yield "dipoles are within their limits, and zero without a field or a valid attitude"
     yield f"rounding of torque, no row active: {certificate.free_rounding:.2g} of the limit"
     if certificate.bound_rounding is not None:
         yield (

@@ -58,8 +58,8 @@ def _compare(options: Namespace) -> int:
         print(f"Identical: all {result.steps} torque commands match, bit for bit.\n{result.scope}")
         return 0
     print(
-        f"First divergence at step {first.step}, t = {first.time:g} s, wheel {first.wheel}: "
-        f"recorded {first.recorded!r} N m, replayed {first.replayed!r} N m.\n"
+        f"First divergence at step {first.step}, t = {first.time:g} s, {first.actuator}: "
+        f"recorded {first.recorded!r} {first.unit}, replayed {first.replayed!r} {first.unit}.\n"
         f"{result.differing} of {result.steps} steps differ, by {result.largest:.3g} N m at most.\n"
         f"{result.scope}"
     )

@@ -2,10 +2,10 @@
 
 import sys
 from argparse import ArgumentParser, Namespace
-from functools import partial
 from pathlib import Path
 
 from ..scenario.torque_csv import read_torques
+from ..simulation.blocks import fly_blocks
 from ..simulation.flying import record, simulate_open_loop
 from ..simulation.loop import Loop
 from ..simulation.summary import summarise
@@ -30,14 +30,14 @@ def execute(options: Namespace) -> int:
     scenario = scenario_from(options)
     refuse_overwriting(options.csv, (Path(scenario.source), options.torques))
     interval = 0.1 if sys.stderr.isatty() else 5.0
-    progress = partial(
-        tqdm, total=scenario.steps + 1, unit="step", delay=_QUIET_TIME, mininterval=interval
-    )
-    if options.torques:
-        schedule = read_torques(options.torques, scenario.wheel_count)
-        flight = simulate_open_loop(scenario, schedule, progress)
-    else:
-        flight = record(scenario, progress(Loop([scenario])))
+    with tqdm(
+        total=scenario.steps + 1, unit="step", delay=_QUIET_TIME, mininterval=interval
+    ) as bar:
+        if options.torques:
+            schedule = read_torques(options.torques, scenario.wheel_count)
+            flight = simulate_open_loop(scenario, schedule, bar.update)
+        else:
+            flight = record(scenario, fly_blocks(Loop([scenario])), progress=bar.update)
 
     if options.csv:
         with open_output(options.csv) as file:

@@ -15,6 +15,7 @@ RANGE = ONE - (1 << 20)
 MAX_WHEELS = 8
 MAX_MOVES = 4
 MAX_CONES = 8
+MAX_TORQUERS = 6
 MAX_ROWS = 1024
 MAX_VARIABLES = 32
 MAX_FACES = 28
@@ -74,6 +75,7 @@ INPUT = np.dtype(
         ("reference_rate", "<i4", 3),
         ("reference_acceleration", "<i4", (MAX_MOVES, 3)),
         ("cone_direction", "<i4", (MAX_CONES, 3)),
+        ("magnetic_field", "<i4", 3),
     ]
 )
 OUTPUT = np.dtype(
@@ -85,6 +87,7 @@ OUTPUT = np.dtype(
         *_masks("governor_status", "estimator_status"),
         *_words("latency"),
         ("wheel_speed", "<i4", MAX_WHEELS),
+        ("dipole", "<i4", MAX_TORQUERS),
     ]
 )
 WHEEL = np.dtype(
@@ -203,6 +206,7 @@ DRIVE = np.dtype(
         *_words("slack"),
     ]
 )
+TORQUER = np.dtype([*_vectors("axis"), *_words("moment"), *_gains("gain")])
 THRESHOLDS = np.dtype(_words("friction", "noise", "silence", "shortfall", "probe"))
 EVIDENCE = np.dtype(_words("reading", "held", "asked", "unanswered", "moved", "witnesses"))
 STAGE = np.dtype(_words("samples", "attitude_gain", "bias_gain", "gate"))
@@ -233,6 +237,7 @@ class Build:
     delay: int = MAX_DELAY
     has_flight: bool = True
     has_estimator: bool = True
+    torquers: int = MAX_TORQUERS
 
     @property
     def rig(self) -> np.dtype[np.void]:
@@ -253,7 +258,13 @@ class Build:
             ("drive", DRIVE, (self.wheels,)),
         ]
         fields = [*_words("version"), *self._per_wheel("droop"), ("monitor", monitor)]
-        return np.dtype([*fields, ("predictor", predictor)])
+        magnets: list[Any] = [
+            *_words("count", "least_field", "most_torque"),
+            *_gains("lead_turn", "to_torque"),
+            ("torquer", TORQUER, (self.torquers,)),
+        ]
+        fields += [("predictor", predictor), *[("magnets", magnets)] * bool(self.torquers)]
+        return np.dtype(fields)
 
     @property
     def state(self) -> np.dtype[np.void]:
@@ -267,7 +278,7 @@ class Build:
         ]
         history: list[Any] = [
             *_words("is_under_way"),
-            *_vectors("rate", "gain", "older_gain"),
+            *_vectors("rate", "gain", "older_gain", "expected"),
             *_words("last_step", "steady_periods", "latency", "is_gradual"),
             *_masks("wheel_news"),
             *_vectors("disturbance"),

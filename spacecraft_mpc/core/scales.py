@@ -10,6 +10,7 @@ from ..model.vectors import Array, norm
 from .layout import ONE
 
 ANGLE_RANGE = np.pi
+FIELD_RANGE = 2e-4  # T; three times the Earth's strongest
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,8 @@ class Scales:
     acceleration: float = 0.0
     move_lengths: tuple[int, ...] = ()  # periods, over each of which the acceleration is a mean
     normalises_all: bool = False  # even the core's own quaternions, as the first release did
+    dipole: tuple[float, ...] = ()
+    field: float = FIELD_RANGE
 
     @property
     def takes_angles(self) -> bool:
@@ -41,10 +44,15 @@ class Scales:
         scales = {"torque": ([*self.torque], "N m"), "wheel_speed": ([*self.wheel_speed], "rad/s")}
         if self.takes_angles:
             return scales | {"angle": ([ANGLE_RANGE], "rad")}
-        return scales | {
-            "rate": ([self.rate], "rad/s"),
-            "acceleration": ([self.acceleration], "rad/s^2"),
-        }
+        magnets = {"magnetic_field": ([self.field], "T"), "dipole": ([*self.dipole], "A m^2")}
+        return (
+            scales
+            | (magnets if self.dipole else {})
+            | {
+                "rate": ([self.rate], "rad/s"),
+                "acceleration": ([self.acceleration], "rad/s^2"),
+            }
+        )
 
 
 def to_q30(fractions: ArrayLike) -> Array:

@@ -15,6 +15,7 @@ class Status(IntFlag):
     WHEEL_FAILED = 0x100
     UNDERACTUATED = 0x200
     DRIVES_IN_DOUBT = 0x400
+    NO_FIELD = 0x800
     INVALID_INPUT = 0x10000
 
 

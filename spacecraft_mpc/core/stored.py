@@ -110,6 +110,7 @@ def _conditions(tables: Tables) -> Iterator[object]:
     yield bool(governor["slew"]["wheel_count"] == wheels * is_flight)
     yield _within(governor["slew"]["face_count"], 0, layout.MAX_FACES)
     yield _within(governor["cones"]["count"], 0, layout.MAX_CONES)
+    yield bool(tables.rig["magnets"]["count"] == len(scales.dipole) <= layout.MAX_TORQUERS)
     yield int(tables.rig["predictor"]["wheel_count"]) in (0, wheels)
     yield _within(tables.rig["predictor"]["delay"], 0, layout.MAX_DELAY)
     structs = (*tables.parts, governor, tables.estimator.settings)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..model.vectors import Array
+from ..model.vectors import Array, as_items
 from . import layout
 from .scales import Scales
 
@@ -58,7 +58,8 @@ class GovernorTables:
 
     def predict(self, histories: Array, torques: Array, wheel_news: Array, inputs: Array) -> None:
         """The inputs are changed in place."""
-        _core.predict(self.predictor, histories, torques, wheel_news.astype(np.uint32), inputs)
+        news = wheel_news.astype(np.uint32)
+        _core.predict(self.predictor, histories, as_items(torques), news, inputs)
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +100,10 @@ class Tables:
         return self.settings, self.blocks, self.rows, self.coefficients, self.rig
 
     @property
+    def loop_parts(self) -> tuple[Array, ...]:
+        return *self.parts, self.governor.settings, self.estimator.settings
+
+    @property
     def trimmed_settings(self) -> Array:
         """The settings as an export has them, with room for its own wheels alone."""
         return layout.trim(self.settings, layout.settings_dtype(int(self.settings["wheel_count"])))
@@ -112,6 +117,7 @@ class Tables:
             delay=max(int(self.rig["predictor"]["delay"]), 1),
             has_flight=not self.scales.takes_angles,
             has_estimator=self.estimator.is_used,
+            torquers=int(self.rig["magnets"]["count"]),
         )
 
     @property
@@ -168,6 +174,5 @@ class Tables:
 
     def fly(self, memories: Array, inputs: Array) -> Array:
         outputs = np.empty(len(memories), layout.OUTPUT)
-        others = self.governor.settings, self.estimator.settings
-        _core.fly(*self.parts, *others, memories, inputs, outputs)
+        _core.fly(*self.loop_parts, memories, inputs, outputs)
         return outputs

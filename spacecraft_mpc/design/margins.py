@@ -47,11 +47,14 @@ def rate_limit(scenario: Scenario) -> Array:
     return np.array(scenario["constraints.max_rate"] or [np.inf] * 3) / (1.0 + RATE_ERROR)
 
 
-def creep_speed(scenario: Scenario) -> float:
-    """A share of the rate that the wheels can give about any axis."""
+def slowest_top_rate(scenario: Scenario) -> float:
+    """The rate that the wheels can give about any axis."""
     craft = scenario.spacecraft
-    momentum = craft.envelope.radius(craft.max_momentum)
-    return _CREEP * momentum / float(np.linalg.norm(craft.inertia, 2))
+    return craft.envelope.radius(craft.max_momentum) / float(np.linalg.norm(craft.inertia, 2))
+
+
+def creep_speed(scenario: Scenario) -> float:
+    return _CREEP * slowest_top_rate(scenario)
 
 
 def tumble_share(scenario: Scenario) -> float:

@@ -58,3 +58,12 @@ def design_planner(scenario: Scenario) -> SlewLimits:
         zone=zone,
         least_turn=min(weakest_acceleration(scenario) * (_LEAST_PERIODS * period) ** 2 / 4, 0.2),
     )
+
+
+def twist_rate(scenario: Scenario) -> float:
+    """The rate of a half turn that takes a quarter of the weakest torque, or half the top rate.
+
+    Where two directions pass by each other, the peak acceleration is 0.65 of that rate squared.
+    """
+    top = min(margins.slowest_top_rate(scenario), margins.rate_limit(scenario).min())
+    return float(min(np.sqrt(0.25 * weakest_acceleration(scenario) / 0.65), 0.5 * top))

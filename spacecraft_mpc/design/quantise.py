@@ -15,7 +15,7 @@ from .governor import design_governor
 from .integers import controllable_masks, spin_axes, to_gain
 from .presolve import Block
 from .rig import design_rig
-from .tuning import Tuning
+from .tuning import Tuning, momentum_range
 
 RATE_TOLERANCE = 1.001
 _MAX_EXPONENT = 24
@@ -137,10 +137,10 @@ def _set_tracking(settings: Any, design: Design, tuning: Tuning) -> None:
 
     from_rate = craft.inertia * tuning.rate_range
     from_wheels = craft.wheel_axes * 2.0 * craft.max_momentum
-    momentum_range = 1.001 * np.abs(np.hstack([from_rate, from_wheels])).sum(axis=1).max()
-    settings["body_momentum"] = to_q30(from_rate / momentum_range)
-    settings["wheel_momentum"][:, : craft.wheel_count] = to_q30(from_wheels / momentum_range)
+    most = momentum_range(craft, tuning.rate_range)
+    settings["body_momentum"] = to_q30(from_rate / most)
+    settings["wheel_momentum"][:, : craft.wheel_count] = to_q30(from_wheels / most)
     if craft.free_axis is None:  # else the bearing takes it
-        cross_to_torque = 2.0 * tuning.rate_range * momentum_range / tuning.gyroscopic_range
+        cross_to_torque = 2.0 * tuning.rate_range * most / tuning.gyroscopic_range
         settings["gyroscopic_gain"] = to_gain(cross_to_torque)
     settings["controllable"] = controllable_masks(craft)

@@ -13,6 +13,7 @@ from ..model.spacecraft import Spacecraft, usable
 from ..model.vectors import Array
 from ..scenario import Scenario
 from .integers import to_fraction, to_impulse
+from .magnets import set_magnets
 from .tuning import effective_lags, weakest_acceleration
 from .wheel_limits import WheelLimits, wheel_limits
 
@@ -34,6 +35,8 @@ def design_rig(scenario: Scenario, governor: GovernorTables) -> Array:
         rig["droop"][: scenario.wheel_count] = to_q30(scenario.droop)
         if scenario["controller.flight.detect_failures"]:
             _set_monitor(rig["monitor"], scenario, governor.scales.rate)
+        if governor.scales.dipole:
+            set_magnets(rig["magnets"], scenario, governor.scales)
     return np.asarray(rig)
 
 

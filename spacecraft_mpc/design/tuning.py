@@ -8,6 +8,7 @@ from scipy.optimize import brentq
 
 from ..core.layout import Slot
 from ..core.scales import ANGLE_RANGE, Scales
+from ..model.spacecraft import Spacecraft
 from ..model.vectors import TINY, Array
 from ..scenario import Scenario
 from . import paper
@@ -83,7 +84,14 @@ def full_scales(scenario: Scenario) -> Scales:
         return Scales(*wheels)
     tuning = tune(scenario)
     ranges = float(tuning.rate_range), tuning.acceleration_range
-    return Scales(*wheels, *ranges, tuple(move_lengths(scenario)))
+    dipoles = tuple(scenario.torquers[1].tolist())
+    return Scales(*wheels, *ranges, tuple(move_lengths(scenario)), dipole=dipoles)
+
+
+def momentum_range(craft: Spacecraft, rate_range: float) -> float:
+    """Just over the most that any axis has, with every rate and wheel speed at full scale."""
+    parts = np.hstack([craft.inertia * rate_range, craft.wheel_axes * 2.0 * craft.max_momentum])
+    return 1.001 * _largest(parts)
 
 
 def integral_gain(scenario: Scenario) -> float:

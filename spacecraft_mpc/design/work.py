@@ -77,10 +77,13 @@ def _rig(rig: Array, wheels: int) -> int:
     catch_up = _TURN + 4 * _AMPLIFY + 14 * _VECTOR + 350 + wheels * (6 * _VECTOR + 2 * speed_after)
     lead = _TURN + 3 * _AMPLIFY + 300 + wheels * (400 + speed_after + 45 * int(predictor["delay"]))
     speeds = _AMPLIFY + 100 + wheels * (2 * _VECTOR + speed_after + 60)
+    torquers = int(rig["magnets"]["count"])
+    magnets = 2 * _DIRECTION + 3 * _ROOT + 2 * _AMPLIFY + 14 * _VECTOR + torquers * (_SCALE + 160)
     return int(
         timing
         + catch_up
         + lead * bool(predictor["is_late"])
+        + magnets * bool(torquers)
         + speeds * bool(predictor["takes_speeds"])
         + (250 + 520 * wheels) * bool(monitor["patience"] or not rig["version"])
         + (250 + 330 * wheels) * bool(monitor["solo_periods"])

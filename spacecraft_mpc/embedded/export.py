@@ -36,6 +36,7 @@ _PARTS = {
     "gpd": ("gpd.c",),
     "zone": ("zone.c", "walls.c"),
     "cones": ("cones.c", "walls.c"),
+    "magnets": ("magnets.c",),
     "monitor": ("monitor.c",),
     "monitor_v1": ("monitor_v1.c",),
     "probes": ("probe.c",),
@@ -129,6 +130,7 @@ def _parts_of(tables: Tables) -> list[str]:
     in_use = {
         "zone": tables.governor.settings["zone"]["walled"],
         "cones": tables.governor.cone_count,
+        "magnets": tables.build.torquers,
         "monitor": rig["monitor"]["patience"],
         "monitor_v1": not rig["version"],
         "probes": rig["monitor"]["solo_periods"],

@@ -33,6 +33,8 @@ class Vectors:
 def with_a_slew(scenario: Scenario) -> Scenario:
     """The scenario, given a target if it starts on its own."""
     start = scenario.attitudes("initial")
+    if scenario.has_orbit:  # the example has no field to stop a tumble with
+        scenario = scenario.replace({"initial.rate": None})
     if attitude.angle_between(start, scenario.attitudes("reference"))[0] > 0.01:
         return scenario
     axis = scenario.spacecraft.free_axis

@@ -28,6 +28,9 @@ class Controller:
         """The torque to hold for one period. It is finite and within limits for any input."""
         with np.errstate(all="ignore"):
             signals = scale_signals(self.arithmetic.scales, state, reference)
+        if "magnetic_field" in signals:  # without it, the wheels can still be flown
+            field = signals["magnetic_field"]
+            signals["magnetic_field"] = np.where(np.isfinite(field).all(axis=0), field, 0.0)
         valid = np.isfinite(np.concatenate(list(signals.values()))).all(axis=0)
         if valid.all():
             command = self.arithmetic.step(signals)

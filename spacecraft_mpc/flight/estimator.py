@@ -14,21 +14,21 @@ class Estimator:
 
     def __init__(self, tables: EstimatorTables, runs: int = 1) -> None:
         self._tables, self._unit = tables, tables.scales.rate / layout.ONE
-        self._estimates = np.zeros(runs, layout.ESTIMATE)
+        self.estimates = np.zeros(runs, layout.ESTIMATE)
         self.status: Array = np.zeros(runs, dtype=int)
 
     def step(self, sample: Array, gyro: Array) -> tuple[Array, Array]:
         """Call once a period, for the attitude and the rate. A sample that is the last one again,
         or all zero, is none. Until there has been one, the attitude is all zero."""
         inputs = pack_inputs({"attitude": to_unit(sample), "rate": gyro / self._tables.scales.rate})
-        self.status = self._tables.estimate(self._estimates, inputs).astype(int)
+        self.status = self._tables.estimate(self.estimates, inputs).astype(int)
         return inputs["attitude"].T / layout.ONE, inputs["rate"].T * self._unit
 
     @property
     def bias(self) -> Array:
         """(3, runs), rad/s."""
-        return self._estimates["bias"].T * self._unit
+        return self.estimates["bias"].T * self._unit
 
     def resume(self) -> None:
         """Start from the next sample, after a gap in the gyro's. The bias is kept."""
-        self._estimates["attitude"] = self._estimates["sample"] = 0
+        self.estimates["attitude"] = self.estimates["sample"] = 0

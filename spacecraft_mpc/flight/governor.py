@@ -20,7 +20,7 @@ class Governor:
 
     def __init__(self, tables: GovernorTables, runs: int = 1) -> None:
         self._tables = tables
-        self._plans = np.zeros(runs, layout.PLAN)  # all zero is a fresh start
+        self.plans = np.zeros(runs, layout.PLAN)  # all zero is a fresh start
         self._predictor = Predictor(runs)
         self.status: Array = np.zeros(runs, dtype=int)
 
@@ -29,13 +29,18 @@ class Governor:
         tables = self._tables
         inputs = pack_inputs(scale_signals(tables.scales, state, target))
         latency = self._predictor.advance(tables, inputs, last)
-        references = tables.govern(self._plans, inputs, wheel_news(last), latency)
+        references = tables.govern(self.plans, inputs, wheel_news(last), latency)
         self.status = references["status"].astype(int)
         return unpack_reference(tables.scales, references, tables.horizon)
 
+    def adopt(self, plans: Array, histories: Array, status: Array) -> None:
+        """Go on from steps that the whole loop has taken."""
+        self.plans[:], self._predictor.histories[:] = plans, histories
+        self.status = status.astype(int)
+
     def start_of(self, run: int, measured: State) -> State:
         """Where a run's plan stands at this step, which is where a new slew must start from."""
-        plan, own = self._plans[run], slice(run, run + 1)
+        plan, own = self.plans[run], slice(run, run + 1)
         attitude, rate = measured.attitude[:, own], measured.rate[:, own]
         if plan["is_under_way"]:
             attitude = plan["now"]["attitude"][:, None] / layout.ONE
@@ -44,14 +49,14 @@ class Governor:
 
     def authority(self, run: int) -> float:
         """The share of the expected acceleration that a run's wheels have proved to deliver."""
-        return float(1.0 - self._plans["derating"][run] / layout.ONE)
+        return float(1.0 - self.plans["derating"][run] / layout.ONE)
 
     def rehearse(
         self, craft: Spacecraft, state: State, goal: Target, steps: int, period: float
     ) -> State:
         """Where one run would be after some steps towards a goal that keeps its rate, if it
         followed the plan exactly. The plan is used up, so call this on a copy."""
-        tables, news = self._tables, self._plans["wheel_news"].copy()
+        tables, news = self._tables, self.plans["wheel_news"].copy()
         spins = craft.wheel_inertia[:, None] * state.wheel_speeds
         momentum = rotate(state.attitude, craft.inertia @ state.rate + craft.wheel_axes @ spins)
         working = craft.wheel_axes * usable(int(news[0]), craft.wheel_count)
@@ -59,7 +64,7 @@ class Governor:
         for step in range(steps):
             target = replace(goal, attitude=turned(goal.attitude, goal.rate * step * period))
             inputs = pack_inputs(scale_signals(tables.scales, state, target))
-            tables.govern(self._plans, inputs, news, np.zeros(1))
+            tables.govern(self.plans, inputs, news, np.zeros(1))
             state = self.start_of(0, state)
             stored = rotate(conjugate(state.attitude), momentum) - craft.inertia @ state.rate
             stored -= (craft.wheel_axes * craft.wheel_inertia) @ state.wheel_speeds
@@ -68,12 +73,12 @@ class Governor:
 
     def resume(self) -> None:
         """Plan from the next measurement, after a gap. The integral is kept."""
-        self._plans["is_under_way"] = self._plans["now"]["acceleration"] = 0
+        self.plans["is_under_way"] = self.plans["now"]["acceleration"] = 0
         self._predictor.forget()
 
     def swap(self, tables: GovernorTables) -> None:
         """Take up new tables between two steps. The plan goes on, in their units."""
         for name in () if tables.scales.takes_angles else ("rate", "acceleration"):
             ratio = getattr(self._tables.scales, name) / getattr(tables.scales, name)
-            self._plans["now"][name] = to_q30(self._plans["now"][name] / layout.ONE * ratio)
+            self.plans["now"][name] = to_q30(self.plans["now"][name] / layout.ONE * ratio)
         self._tables = tables

@@ -12,7 +12,7 @@ from ..model.vectors import Array
 
 class Predictor:
     def __init__(self, runs: int) -> None:
-        self._histories = np.zeros(runs, layout.HISTORY)
+        self.histories = np.zeros(runs, layout.HISTORY)
 
     def advance(self, tables: GovernorTables, inputs: Array, last: Command) -> Array:
         """Call once a period. It replaces the inputs' measurements, and returns the latency."""
@@ -20,12 +20,12 @@ class Predictor:
             torques = np.zeros((len(inputs), layout.MAX_WHEELS), np.int32)
             torques[:, : len(last.torque)] = to_q30(last.torque / tables.scales.torque_column).T
             # In real time the two may see different samples, and the controller's word holds.
-            self._histories["latency"] = last.latency * layout.ONE
-            tables.predict(self._histories, torques, wheel_news(last), inputs)
-        return self._histories["latency"]
+            self.histories["latency"] = last.latency * layout.ONE
+            tables.predict(self.histories, torques, wheel_news(last), inputs)
+        return self.histories["latency"]
 
     def forget(self) -> None:
-        self._histories[:] = np.zeros((), layout.HISTORY)
+        self.histories[:] = np.zeros((), layout.HISTORY)
 
 
 def wheel_news(command: Command) -> Array:

@@ -18,26 +18,32 @@ Signals = dict[str, Array]
 
 def scale_signals(scales: Scales, state: State, followed: Reference | Target) -> Signals:
     """For the controller, with its reference; for the governor or the whole loop, with a target."""
-    speeds = state.wheel_speeds / scales.speed_column
+    signals = {"wheel_speed": state.wheel_speeds / scales.speed_column}
+    signals["attitude"] = _scale_attitude(scales, state.attitude)
+    if not scales.takes_angles:
+        signals["rate"] = state.rate / scales.rate
+    if state.field is not None:
+        signals["magnetic_field"] = state.field / scales.field
+    return signals | scale_followed(scales, followed)
+
+
+def scale_followed(scales: Scales, followed: Reference | Target) -> Signals:
+    signals = {"reference_attitude": _scale_attitude(scales, followed.attitude)}
     if scales.takes_angles:
-        return {
-            "attitude": attitude.to_rpy(state.attitude) / ANGLE_RANGE,
-            "wheel_speed": speeds,
-            "reference_attitude": attitude.to_rpy(followed.attitude) / ANGLE_RANGE,
-        }
-    unit = attitude.normalise if scales.normalises_all else to_unit
+        return signals
     acceleration = followed.acceleration
     if isinstance(followed, Reference):
         acceleration = _move_means(acceleration.swapaxes(0, 1), scales.move_lengths)
-    directions = followed.cone_directions if isinstance(followed, Target) else None
-    return ({} if directions is None else {"cone_direction": directions}) | {
-        "attitude": unit(state.attitude),
-        "rate": state.rate / scales.rate,
-        "wheel_speed": speeds,
-        "reference_attitude": unit(followed.attitude),
-        "reference_rate": followed.rate / scales.rate,
-        "reference_acceleration": acceleration / scales.acceleration,
-    }
+    elif followed.cone_directions is not None:
+        signals["cone_direction"] = followed.cone_directions
+    signals["reference_rate"] = followed.rate / scales.rate
+    return signals | {"reference_acceleration": acceleration / scales.acceleration}
+
+
+def _scale_attitude(scales: Scales, quaternion: Array) -> Array:
+    if scales.takes_angles:
+        return attitude.to_rpy(quaternion) / ANGLE_RANGE
+    return attitude.normalise(quaternion) if scales.normalises_all else to_unit(quaternion)
 
 
 def _move_means(preview: Array, lengths: tuple[int, ...]) -> Array:
@@ -53,7 +59,7 @@ def _move_means(preview: Array, lengths: tuple[int, ...]) -> Array:
 
 def pack_inputs(signals: Signals) -> Array:
     """One `smpc_input` a run."""
-    runs = signals["attitude"].shape[1]
+    runs = next(iter(signals.values())).shape[1]
     words = np.zeros((layout.INPUT.itemsize // 4, runs))
     for name, values in signals.items():
         start = _FIRST_WORD[name]
@@ -80,6 +86,9 @@ def unpack_command(tables: Tables, outputs: Array) -> Command:
     limits, speeds = tables.scales.torque_column, None
     if tables.takes_speeds:
         speeds = outputs["wheel_speed"][:, : len(limits)].T * (tables.scales.speed_column / ONE)
+    dipoles = None
+    if most := tables.scales.dipole:
+        dipoles = outputs["dipole"][:, : len(most)].T * (np.array(most)[:, None] / ONE)
     return Command(
         torque=outputs["torque"][:, : len(limits)].T * (limits / ONE),
         status=outputs["status"].astype(int),
@@ -88,4 +97,5 @@ def unpack_command(tables: Tables, outputs: Array) -> Command:
         failed_wheels=outputs["failed_wheels"].astype(int),
         latency=outputs["latency"] / ONE,
         wheel_speeds=speeds,
+        dipoles=dipoles,
     )

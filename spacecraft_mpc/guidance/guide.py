@@ -17,7 +17,9 @@ from .planner import Late, NoPath, plan_slew
 from .slew import Request
 
 _MOST_PLANS = 4  # for one slew
-_UNREADY = GovernorStatus.TUMBLING | GovernorStatus.IN_CONE | GovernorStatus.OUTSIDE_ZONE
+UNREADY = GovernorStatus.TUMBLING | GovernorStatus.MOMENTUM_FULL
+UNREADY |= GovernorStatus.IN_CONE | GovernorStatus.OUTSIDE_ZONE
+"""A plan waits while the governor has one of these to see to."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,18 +95,36 @@ class Guide:
         is_new = (last.failed_wheels != self._failed) | (self._expected is None)
         if self._expected is not None:
             is_new |= attitude.angle_between(self._expected, goal.attitude) > self.limits.least_turn
-        self._expected = attitude.turned(goal.attitude, goal.rate * self.limits.period)
+        self.pass_over(goal)
         self._failed = last.failed_wheels
         for run in np.flatnonzero(is_new).tolist():
             self._attempts[run] = 0
             self._drop(run)
         targets = self._follow(stamp, state, goal, last, governor)
-        for run in np.flatnonzero(self._is_due & (governor.status & _UNREADY.value == 0)).tolist():
+        for run in np.flatnonzero(self._is_due & (governor.status & UNREADY.value == 0)).tolist():
             self._ask(run, stamp, governor.start_of(run, state), pick_run(goal, run), governor)
         for run in sorted(self._asked):
             if plan := self._collect(run, stamp):
                 targets[run] = plan.target(stamp, pick_run(goal, run), last.latency[run])
         return _merged(goal, targets)
+
+    def is_busy(self, last: Command, governor: Governor) -> bool:
+        """If not, its steps change nothing until the goal jumps, a wheel or UNREADY changes."""
+        may_plan = self._is_due & (governor.status & UNREADY.value == 0)
+        has_news = np.any(may_plan | (last.failed_wheels != self._failed))
+        return bool(self._plans or self._asked or has_news or self._expected is None)
+
+    def steps_before_a_jump(self, goals: Target, count: int) -> int:
+        """For the goals of one run's next steps, (components, steps or 1, 1)."""
+        turns = goals.attitude[..., 0]
+        onward = attitude.turned(turns, goals.rate[..., 0] * self.limits.period)
+        expected = np.hstack([self._expected, onward[:, : turns.shape[1] - 1]])  # type: ignore[list-item]
+        jumps = np.flatnonzero(attitude.angle_between(expected, turns) > self.limits.least_turn)
+        return int(jumps[0]) if len(jumps) else count
+
+    def pass_over(self, goal: Target) -> None:
+        """In place of steps that would have changed nothing, of which this was the last goal."""
+        self._expected = attitude.turned(goal.attitude, goal.rate * self.limits.period)
 
     def _drop(self, run: int) -> None:
         self._plans.pop(run, None)

@@ -2,7 +2,7 @@
 
 import csv
 from dataclasses import dataclass
-from typing import TextIO
+from typing import Any, TextIO
 
 import numpy as np
 
@@ -15,9 +15,10 @@ from ..scenario.table import MAX_STEPS
 from .guide import Plan
 from .planner import plan_slew
 from .slew import Request
-from .targets import Targets
+from .targets import Targets, cone_directions
 
 COLUMNS = ("t", "qx", "qy", "qz", "qw", "wx", "wy", "wz", "ax", "ay", "az")
+_NEVER = 5e8  # s
 _NO_TURN = 1e-6  # rad
 
 
@@ -38,10 +39,10 @@ class Upload:
 
 def plan_upload(scenario: Scenario) -> Upload:
     """From the scenario's start to its first target. Raises NoPath."""
-    scenario = scenario.replace({"governor.path": "fastest"})
+    scenario = scenario.replace(_first_target_alone(scenario) | {"governor.path": "fastest"})
     targets, limits = Targets([scenario]), design_planner(scenario)
     given = (scenario.array(f"initial.{key}")[:, None] for key in ("rate", "wheel_speeds"))
-    start, goal = State(scenario.attitudes("initial"), *given), targets.first(0.0)
+    start, goal = State(scenario.attitudes("initial"), *given), targets.at(0.0)
     request, plan = Request(limits, start, goal), None
     if attitude.angle_between(start.attitude, goal.attitude)[0] > _NO_TURN or start.rate.any():
         plan = Plan(0, request, plan_slew(request))
@@ -52,11 +53,22 @@ def plan_upload(scenario: Scenario) -> Upload:
     is_over = False
     while not is_over:
         stamp = stamp_of(len(rows), scenario.period)
-        target, is_over = targets.first(stamp / NANOSECONDS), not plan or plan.is_over(stamp)
+        target, is_over = targets.at(stamp / NANOSECONDS), not plan or plan.is_over(stamp)
         target = plan.target(stamp, target) if plan and not is_over else target
         turn = target.attitude[:, 0]
         turn = -turn if rows and turn @ rows[-1][1:5] < 0.0 else turn
         rows.append([stamp / NANOSECONDS, *turn, *target.rate[:, 0], *target.acceleration[:, 0]])
     table = np.array(rows)
-    least = limits.cones.margins(table[:, 1:5].T, request.directions).min(axis=1)
+    least = limits.cones.margins(table[:, 1:5].T, cone_directions(scenario, table[:, 0])).min(
+        axis=1
+    )
     return Upload(table, dict(zip(limits.cones.names, least.tolist(), strict=True)))
+
+
+def _first_target_alone(scenario: Scenario) -> dict[str, Any]:
+    """The overrides that put off every later one for good."""
+    changes = {}
+    for key in ("reference.waypoints.times", "reference.pointing.times"):
+        if scenario[key]:
+            changes[key] = [time + _NEVER * (time > 0.0) for time in scenario[key]]
+    return changes

@@ -36,6 +36,10 @@ def decode_gyro(imu: Any) -> Array:
     return _finite([_xyz(imu.angular_velocity)]).T
 
 
+def decode_field(message: Any) -> Array:
+    return _finite([_xyz(message.magnetic_field)]).T
+
+
 def decode_sample(message: Any) -> Array:
     """A star tracker's attitude. All zeros is its way of saying that it has none."""
     if not any(_xyzw(message.quaternion)):

@@ -22,15 +22,18 @@ class Mounting:
             quaternion = attitude.multiply(_NED_TO_ENU, quaternion)
         if self._is_turned:
             quaternion = attitude.multiply(quaternion, attitude.conjugate(self._imu_to_body))
-        return quaternion, self.body_rate(rate)
+        return quaternion, self.body_vector(rate)
 
-    def body_rate(self, rate: Array) -> Array:
-        return attitude.rotate(self._imu_to_body, rate) if self._is_turned else rate
+    def body_vector(self, vector: Array) -> Array:
+        return attitude.rotate(self._imu_to_body, vector) if self._is_turned else vector
 
     def to_imu(self, quaternion: Array, rate: Array) -> tuple[Array, Array]:
         if self._is_turned:
             quaternion = attitude.multiply(quaternion, self._imu_to_body)
-            rate = attitude.rotate(attitude.conjugate(self._imu_to_body), rate)
         if self._is_ned:
             quaternion = attitude.multiply(attitude.conjugate(_NED_TO_ENU), quaternion)
-        return quaternion, rate
+        return quaternion, self.imu_vector(rate)
+
+    def imu_vector(self, vector: Array) -> Array:
+        to_imu = attitude.conjugate(self._imu_to_body)
+        return attitude.rotate(to_imu, vector) if self._is_turned else vector

@@ -13,7 +13,7 @@ import numpy as np
 from ..core.status import Status
 from ..model.signals import Command, Target, no_command
 from ..model.vectors import Array
-from ..scenario.table import MAX_WHEELS
+from ..scenario.table import MAX_CONES, MAX_WHEELS
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,7 @@ class ControllerReport:
     latency: float = 0.0  # periods, beyond what is declared
     lead: int = 0  # ns after the attitude's stamp at which the reference was read
     tables: str = ""  # which of those on the `tables` topic were flown
+    field_stamp: int = -1  # if the step had a magnetic field
 
     def __post_init__(self) -> None:
         if not all(
@@ -64,6 +65,7 @@ class GovernorReport:
     target_acceleration: list[float] = field(default_factory=lambda: [0.0] * 3)
     step: int = -1  # counted from the start, until the first gap or change of tables
     goal: list[float] = field(default_factory=list)  # if the target is a planned path to it
+    cone_directions: list[float] = field(default_factory=list)  # if any cone moves
 
     def __post_init__(self) -> None:
         parts = (self.target, self.target_rate, self.target_acceleration, self.goal or self.target)
@@ -71,6 +73,9 @@ class GovernorReport:
             raise ValueError("a target has four numbers, and its rate and acceleration three")
         if not all(math.isfinite(value) for part in parts for value in part):
             raise ValueError("a target is not finite")
+        cones = self.cone_directions
+        if len(cones) > 3 * MAX_CONES or not all(type(x) is float and abs(x) < 2 for x in cones):
+            raise ValueError("the cones' directions are not unit vectors")
 
     @property
     def goal_attitude(self) -> Array:
@@ -78,8 +83,8 @@ class GovernorReport:
 
     @property
     def moving_target(self) -> Target:
-        parts = (self.target, self.target_rate, self.target_acceleration)
-        return Target(*(np.array(part)[:, None] for part in parts))
+        parts = (self.target, self.target_rate, self.target_acceleration, self.cone_directions)
+        return Target(*(np.array(part)[:, None] for part in parts if part))
 
 
 Report = TypeVar("Report", ControllerReport, GovernorReport)

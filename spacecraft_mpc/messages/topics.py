@@ -6,6 +6,8 @@ GYRO = "gyro"
 STAR_TRACKER = "star_tracker"
 WHEEL_TORQUES = "wheel_torques"
 COMMANDS = "commands"
+MAGNETIC_FIELD = "magnetic_field"
+DIPOLES = "dipoles"
 TARGET = "target"
 TARGET_TRAJECTORY = "target_trajectory"
 REFERENCE = "reference"
@@ -28,6 +30,8 @@ TYPES = {
     STAR_TRACKER: "geometry_msgs/msg/QuaternionStamped",
     WHEEL_TORQUES: "sensor_msgs/msg/JointState",
     COMMANDS: "std_msgs/msg/Float64MultiArray",
+    MAGNETIC_FIELD: "sensor_msgs/msg/MagneticField",
+    DIPOLES: "sensor_msgs/msg/JointState",
     TARGET: "geometry_msgs/msg/QuaternionStamped",
     TARGET_TRAJECTORY: "trajectory_msgs/msg/MultiDOFJointTrajectory",
     REFERENCE: "trajectory_msgs/msg/MultiDOFJointTrajectory",

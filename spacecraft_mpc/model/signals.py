@@ -1,5 +1,6 @@
 """What flows around the loop. Every array's last axis is the run."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,7 @@ class State:
     attitude: Array  # (4, runs)
     rate: Array  # (3, runs), rad/s, body frame
     wheel_speeds: Array  # (wheels, runs), rad/s, relative to the body
+    field: Array | None = None  # (3, runs), T, body frame; measured only, for magnetorquers
 
 
 @dataclass(frozen=True)
@@ -48,15 +50,21 @@ class Command:
     failed_wheels: Array  # (runs,), bit 0 is wheel 1
     latency: Array  # (runs,), periods by which the loop has proved later than declared
     wheel_speeds: Array | None = None  # (wheels, runs), rad/s, for drives that take speeds
+    dipoles: Array | None = None  # (torquers, runs), A m^2
 
     @property
     def for_drives(self) -> Array:
         return self.torque if self.wheel_speeds is None else self.wheel_speeds
 
 
+def map_target(target: Target, change: Callable[[Array], Array]) -> Target:
+    parts = (change(part) for part in (target.attitude, target.rate, target.acceleration))
+    cones = None if target.cone_directions is None else change(target.cone_directions)
+    return Target(*parts, cone_directions=cones)  # type: ignore[misc]
+
+
 def pick_run(target: Target, run: int) -> Target:
-    parts = (None if part is None else part[:, run : run + 1] for part in vars(target).values())
-    return Target(*parts)  # type: ignore[arg-type]
+    return map_target(target, lambda part: part[:, run : run + 1])
 
 
 def no_command(wheel_count: int, runs: int) -> Command:
@@ -65,11 +73,17 @@ def no_command(wheel_count: int, runs: int) -> Command:
     return Command(np.zeros((wheel_count, runs)), none, none, np.zeros(runs), none, np.zeros(runs))
 
 
-def is_sample_due(step: int, period: float, sample_period: float | None) -> bool:
+def is_sample_due(step: Array | int, period: float, sample_period: float | None) -> Array | bool:
     """Whether a sensor of its own period has a new sample at a step. It has one at the first."""
-    if not sample_period or step == 0:
+    if not sample_period:
         return True
-    return (step * period + 1e-9) // sample_period > ((step - 1) * period + 1e-9) // sample_period
+    now, before = ((own * period + 1e-9) // sample_period for own in (step, step - 1))
+    return now > before
+
+
+def times_of(steps: Array, period: float) -> Array:
+    """As `stamp_of`, in seconds."""
+    return np.asarray(np.rint(steps * period * NANOSECONDS) / NANOSECONDS)
 
 
 def stamp_of(step: int, period: float) -> int:

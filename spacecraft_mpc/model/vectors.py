@@ -25,6 +25,11 @@ def stack_runs(values: Iterable[ArrayLike]) -> Array:
     return np.ascontiguousarray(np.moveaxis(np.array(list(values)), 0, -1))
 
 
+def as_items(rows: Array) -> Array:
+    """Each row as one item, which is how C takes an array a run. Contiguous rows are not copied."""
+    return np.ascontiguousarray(rows).view(f"V{rows.shape[1] * rows.itemsize}")[:, 0]
+
+
 def total(terms: Array) -> Array:
     """Sum over the first axis, in order."""
     result = terms[0]

@@ -13,11 +13,13 @@ from Basilisk.architecture import messaging
 from Basilisk.simulation import extForceTorque, reactionWheelStateEffector, spacecraft
 from Basilisk.utilities import SimulationBaseClass
 
+from ..core.layout import MAX_WHEELS
 from ..model import attitude
-from ..model.signals import NANOSECONDS, State
-from ..model.vectors import Array, stack_runs
+from ..model.signals import NANOSECONDS
+from ..model.vectors import Array, as_items
 from ..scenario import Scenario
-from .dynamics import WheelTorque, weight_torque
+from . import _plant
+from .surroundings import outside_torques
 
 _LONGEST_STEP = 0.1  # s
 _LEAST_SUBSTEPS = 4
@@ -25,30 +27,34 @@ _UNLIMITED = 1e12  # limits, failures and friction are applied before the torque
 
 
 class BasiliskDynamics:
-    def __init__(self, scenarios: Sequence[Scenario]) -> None:
-        self._runs = [BasiliskSpacecraft(scenario) for scenario in scenarios]
-        self._imbalance = stack_runs(scenario["plant.imbalance"] for scenario in scenarios)
+    """It moves the state in the plant's structs on, under the torques that they give."""
+
+    def __init__(self, scenarios: Sequence[Scenario], structs: Array) -> None:
+        self._runs, self._structs = [BasiliskSpacecraft(s) for s in scenarios], structs
+        self._count = scenarios[0].wheel_count
+        pulls = structs["is_lagging"], structs["is_in_orbit"], structs["exposure"]["imbalance"]
+        self._torques_vary = any(map(np.any, pulls))
         for run in self._runs:
             run.start()
-        self.state = self._read()
 
-    def advance(self, wheel_torque: WheelTorque, external_torque: Array, duration: float) -> None:
+    def advance(self, moment: Array) -> None:
         """Torques that vary within the step are handed over once a tick."""
-        varies = wheel_torque.fading is not None or self._imbalance.any()
-        edges = np.linspace(0.0, duration, 1 + (self._runs[0].ticks_in(duration) if varies else 1))
-        for start, end in pairwise(edges):
-            torque, span = wheel_torque.mean, end - start
-            if wheel_torque.fading is not None:
-                before, after = (wheel_torque.excess_impulse(t, duration) for t in (start, end))
-                torque = torque + (after - before) / span
-            midway = attitude.turned(self.state.attitude, 0.5 * span * self.state.rate)
-            external = external_torque + weight_torque(self._imbalance, midway)
+        structs, state, duration = self._structs, self._structs["state"], moment["duration"][0]
+        ticks = self._runs[0].ticks_in(duration) if self._torques_vary else 1
+        for start, end in pairwise(np.linspace(0.0, duration, 1 + ticks)):
+            span = end - start
+            torques = (self._impulses(end, duration) - self._impulses(start, duration)) / span
+            midway = attitude.turned(state["attitude"].T, 0.5 * span * state["rate"].T).T
+            outside = outside_torques(structs, moment["sky"], midway, structs["drive"]["dipoles"])
             for index, run in enumerate(self._runs):
-                run.advance(torque[:, index], external[:, index], span)
-            self.state = self._read()
+                run.advance(torques[index], outside["total"][index], span)
+                own = state[index]
+                own["attitude"], own["rate"], own["wheel_speeds"][: self._count] = run.read()
 
-    def _read(self) -> State:
-        return State(*map(stack_runs, zip(*(run.read() for run in self._runs), strict=True)))
+    def _impulses(self, time: float, duration: float) -> Array:
+        impulses = np.zeros((len(self._runs), MAX_WHEELS))
+        _plant.impulses(np.array([time, duration]), self._structs, as_items(impulses))
+        return impulses[:, : self._count]
 
 
 class BasiliskSpacecraft:

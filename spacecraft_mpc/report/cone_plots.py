@@ -10,7 +10,7 @@ from ..guidance.targets import cone_directions
 from ..model.attitude import rotate
 from ..model.vectors import Array
 from ..scenario import Scenario
-from ..simulation.trajectory import Trajectory
+from ..simulation.trajectory import Trajectory, slices
 from .lines import add_line, time_figure
 from .pages import COLOURS, LIMIT_LINE, style
 
@@ -20,23 +20,30 @@ _ROUND = np.linspace(0.0, 2.0 * np.pi, 73)
 
 def cone_plots(scenario: Scenario, flight: Trajectory) -> dict[str, Any]:
     """The figures, by title."""
-    directions = cone_directions(scenario, flight.time)
-    margins = scenario.cones.margins(flight.attitude.T, directions)
+    margins = np.hstack(
+        [
+            scenario.cones.margins(flight.attitude[r].T, cone_directions(scenario, flight.time[r]))
+            for r in slices(len(flight.time))
+        ]
+    )
     figure = time_figure("degrees")
     for index, name in enumerate(scenario.cones.names):
         add_line(figure, flight.time, np.degrees(margins[index]), name, color=COLOURS[index])
     add_line(figure, flight.time[[0, -1]], np.zeros(2), "edge", **LIMIT_LINE)
-    sphere = _sphere(scenario, flight, directions, margins)
+    sphere = _sphere(scenario, flight, margins)
     return {"Margin to each cone": figure, "Cones and instruments on the sky": sphere}
 
 
-def _sphere(scenario: Scenario, flight: Trajectory, directions: Array, margins: Array) -> Any:
-    """A cone that moves is drawn where it was at its instrument's closest approach."""
+def _sphere(scenario: Scenario, flight: Trajectory, margins: Array) -> Any:
+    """From `requirements.cones_from` on. A cone that moves is drawn at the closest approach."""
     cones, figure = scenario.cones, go.Figure()
-    closest = margins.argmin(axis=1)
-    rows = np.union1d(np.linspace(0, len(flight.time) - 1, _TRACK_POINTS).astype(int), closest)
+    first = min(
+        int(np.searchsorted(flight.time, scenario["requirements.cones_from"])), len(flight.time) - 1
+    )
+    closest, rows = first + margins[:, first:].argmin(axis=1), _track_rows(flight, first)
+    rows = np.union1d(rows, closest)
     for index, name in enumerate(cones.names):
-        centre = directions[:, index, min(closest[index], directions.shape[2] - 1)]
+        centre = cone_directions(scenario, flight.time[closest[index], None])[:, index, 0]
         across = null_space(centre[None]) @ [np.cos(_ROUND), np.sin(_ROUND)]
         edge = np.cos(cones.angle[index]) * centre[:, None] + np.sin(cones.angle[index]) * across
         track = rotate(flight.attitude[rows].T, cones.body[:, index, None])
@@ -48,7 +55,7 @@ def _sphere(scenario: Scenario, flight: Trajectory, directions: Array, margins: 
             **_points(track), name=f"{name} instrument", mode="lines", **shared
         ).data[-1].line = {"color": colour, "width": 6}
         figure.add_scatter3d(
-            **_points(np.column_stack([track[:, 0], track[:, -1], centre])),
+            **_points(1.06 * np.column_stack([track[:, 0], track[:, -1], centre])),
             mode="markers+text",
             text=[
                 "start",
@@ -68,13 +75,20 @@ def _sphere(scenario: Scenario, flight: Trajectory, directions: Array, margins: 
     figure.add_surface(
         **_points(0.98 * globe), colorscale=grey, opacity=0.6, showscale=False, hoverinfo="skip"
     )
-    tightest = margins.min(axis=1).argmin()
+    tightest = margins[:, first:].min(axis=1).argmin()
     eye = 1.7 * rotate(flight.attitude[closest[tightest]], cones.body[:, tightest])
     hidden = {f"{axis}axis": {"visible": False} for axis in "xyz"}
     camera = {"eye": dict(zip("xyz", (eye + 1e-3).tolist(), strict=True))}
     return style(figure, 520).update_layout(
         scene={**hidden, "aspectmode": "data", "camera": camera}
     )
+
+
+def _track_rows(flight: Trajectory, first: int) -> Array:
+    """Evenly spread over the angle turned, so that a slew in a long flight keeps its shape."""
+    turned = np.cumsum(np.linalg.norm(flight.rate[first:], axis=1))
+    rows = np.searchsorted(turned, np.linspace(0.0, turned[-1], _TRACK_POINTS))
+    return first + np.append(np.minimum(rows, len(turned) - 1), len(turned) - 1)
 
 
 def _points(vectors: Array) -> dict[str, Any]:

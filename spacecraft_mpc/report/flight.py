@@ -8,6 +8,7 @@ from ..simulation.summary import Summary, find_events, summarise
 from ..simulation.trajectory import Gap, Trajectory
 from .attitude_view import attitude_view
 from .cone_plots import cone_plots
+from .orbit_plots import orbit_plots
 from .pages import write_page
 from .time_plots import time_plots
 
@@ -28,7 +29,8 @@ def write_report(
         notes=notes,
         duration=flight.time[-1],
         scenario=scenario,
-        plots=(cone_plots(scenario, flight) if scenario.has_cones else {})
+        plots=(orbit_plots(scenario, flight) if scenario.has_orbit else {})
+        | (cone_plots(scenario, flight) if scenario.has_cones else {})
         | time_plots(scenario, flight),
         events=find_events(flight),
         view=attitude_view(scenario, flight),

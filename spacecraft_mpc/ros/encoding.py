@@ -8,7 +8,7 @@ import numpy as np
 from builtin_interfaces.msg import Time
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from geometry_msgs.msg import QuaternionStamped, Transform, Twist
-from sensor_msgs.msg import Imu, JointState
+from sensor_msgs.msg import Imu, JointState, MagneticField
 from trajectory_msgs.msg import MultiDOFJointTrajectory, MultiDOFJointTrajectoryPoint
 
 from ..messages.preview import Preview
@@ -55,6 +55,14 @@ def encode_sample(stamp: int, attitude: Array) -> QuaternionStamped:
     set_time(message.header.stamp, stamp)
     message.header.frame_id = INERTIAL_FRAME
     set_vector(message.quaternion, attitude)
+    return message
+
+
+def encode_field(stamp: int, field: Array) -> MagneticField:
+    message = MagneticField()
+    set_time(message.header.stamp, stamp)
+    message.header.frame_id = BODY_FRAME
+    set_vector(message.magnetic_field, field)
     return message
 
 

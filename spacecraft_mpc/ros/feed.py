@@ -29,7 +29,7 @@ class Stamped:
 
 def measured_state(values: dict[str, Any]) -> State:
     quaternion, rate = values[topics.ATTITUDE]
-    return State(quaternion, rate, values[topics.WHEEL_SPEEDS])
+    return State(quaternion, rate, values[topics.WHEEL_SPEEDS], values.get(topics.MAGNETIC_FIELD))
 
 
 class Feed:
@@ -41,7 +41,8 @@ class Feed:
     def __init__(
         self, node: Node, scenario: Scenario, names: Sequence[str], heard: Callable[[str], None]
     ) -> None:
-        self._node, self._names, self._heard = node, names, heard
+        self._node, self._heard = node, heard
+        self._needed = [topic for topic in names if topic != topics.MAGNETIC_FIELD]
         self.period = stamp_of(1, scenario.period)
         self._delay = scenario["sensors.delay"] * self.period
         self._timeouts = dict.fromkeys(names, scenario["controller.timeout"] * self.period)
@@ -62,7 +63,8 @@ class Feed:
         decoders: dict[str, Callable[[Any], Any]] = {
             topics.ATTITUDE: lambda imu: mounting.to_body(*decoding.decode_attitude(imu)),
             topics.WHEEL_SPEEDS: self._wheels.add,
-            topics.GYRO: lambda imu: mounting.body_rate(decoding.decode_gyro(imu)),
+            topics.GYRO: lambda imu: mounting.body_vector(decoding.decode_gyro(imu)),
+            topics.MAGNETIC_FIELD: lambda field: mounting.body_vector(decoding.decode_field(field)),
             topics.REFERENCE: decoding.decode_reference,
         }
         if scenario.has_estimator:  # which has turned it to the body's frame
@@ -97,13 +99,16 @@ class Feed:
         return self._jumps
 
     def unheard(self) -> list[str]:
-        return [topic for topic in self._names if topic not in self.latest]
+        return [topic for topic in self._needed if topic not in self.latest]
 
     def stale(self, now: int) -> list[str]:
         """The topics that have been heard, but not lately."""
         if self.latest and self._clock.has_stalled():
             return [topics.CLOCK]
-        return [t for t, sample in self.latest.items() if now - sample.stamp > self._timeouts[t]]
+        return [t for t in self._needed if t in self.latest and not self._is_fresh(t, now)]
+
+    def _is_fresh(self, topic: str, now: int) -> bool:
+        return bool(now - self.latest[topic].stamp <= self._timeouts[topic])
 
     def describe(self, silent: Sequence[str]) -> str:
         """These topics, with the wheels that have not spoken."""
@@ -111,7 +116,9 @@ class Feed:
         return ", ".join(silent) + (f" (nothing from {awaited})" if awaited else "")
 
     def values(self) -> dict[str, Any]:
-        return {topic: sample.value for topic, sample in self.latest.items()}
+        """The wheels can be flown without the magnetic field, so a stale one is just left out."""
+        now, latest = self._clock.now(), self.latest.items()
+        return {t: s.value for t, s in latest if t in self._needed or self._is_fresh(t, now)}
 
     def reject(self, topic: str, cause: object) -> None:
         self.rejected += 1

@@ -25,7 +25,8 @@ _SETTLING_TIME = 1.0  # s more, for the subscribers to find us in turn
 _CLOCK_PERIOD = 0.02  # s
 _REPEAT_PERIOD, _PATIENCE = 0.5, 20.0  # s, for the answer to a step
 # Never the torques: a wheel drive may be listening.
-_PLAYED = (topics.TARGET, topics.TARGET_TRAJECTORY, topics.WHEEL_SPEEDS, topics.ATTITUDE)
+_SENSORS = (topics.MAGNETIC_FIELD, topics.WHEEL_SPEEDS, topics.ATTITUDE)
+_PLAYED = (topics.TARGET, topics.TARGET_TRAJECTORY, *_SENSORS)
 
 
 class _Player:
@@ -59,7 +60,7 @@ class _Player:
 
     def _send(self, topic: str, data: bytes) -> bool:
         self._publishers[topic].publish(data)
-        return topic in (topics.ATTITUDE, topics.WHEEL_SPEEDS)
+        return topic in _SENSORS
 
     def _await_answer(self, stamp: int, step: dict[str, bytes]) -> bool:
         asked = repeated = time.monotonic()

@@ -28,7 +28,7 @@ def check_stack(scenario: Scenario, controller: str) -> None:
     """Refuse what a node would refuse, before any starts."""
     check_choice(controller, scenario)
     create_controller(scenario)
-    Plant([scenario])
+    Plant([scenario]).measure()
 
 
 def check_libraries(*names: str) -> None:

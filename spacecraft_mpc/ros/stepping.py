@@ -131,7 +131,7 @@ class OnSamples(Stepper):
 
     def _is_complete(self, heard: str) -> bool:
         """Sensors that share stamps are awaited together; otherwise the attitude leads."""
-        if heard == topics.REFERENCE or self._feed.unheard():
+        if heard not in (topics.ATTITUDE, topics.WHEEL_SPEEDS) or self._feed.unheard():
             return False
         stamps = self._stamps()
         is_paired = stamps[topics.ATTITUDE] == stamps[topics.WHEEL_SPEEDS]

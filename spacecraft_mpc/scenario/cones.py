@@ -1,20 +1,18 @@
 """A scenario's cones, and what can be wrong with them."""
 
 from collections.abc import Iterator
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
 from ..model.cones import Cones
+from .orbit import has_orbit
+from .parameter import Keyed
 from .table import CONE_KINDS, MAX_CONES
 
 Problems = Iterator[tuple[str, str]]
 
 _WIDTHS = {"body": 3, "direction": 3, "angle": 1, "source": 1}
-
-
-class Keyed(Protocol):
-    def __getitem__(self, key: str, /) -> Any: ...
 
 
 def _rows(values: Keyed, kind: str) -> dict[str, list[Any]]:
@@ -69,6 +67,8 @@ def cone_problems(values: Keyed) -> Problems:
             for name in ("body", "direction") if entry["source"] == ("fixed",) else ("body",):
                 if np.linalg.norm(entry[name]) < 1e-9:
                     yield f"{section}.{name}", f"cone {number} needs one, of any length but zero"
+            if entry["source"] != ("fixed",) and not has_orbit(values):
+                yield f"{section}.source", "needs an orbit: orbit.tle, or orbit.altitude"
         if (total := total + count) > MAX_CONES:
             yield section, f"makes {total} cones, and the core holds {MAX_CONES}"
         if count and values["spacecraft.free_axis"]:

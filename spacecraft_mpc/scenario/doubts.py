@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .orbit import orbit_doubts
 from .resolution import NOTICEABLE, coarse_limits
 from .table import PARAMETERS
 from .values import Values
@@ -15,6 +16,7 @@ _HARDWARE = ("spacecraft.inertia", "wheels.inertia", "wheels.max_torque", "wheel
 def find_doubts(scenario: Values) -> Iterator[tuple[str, str]]:
     """Each key, with the cause."""
     yield from _inherited(scenario)
+    yield from orbit_doubts(scenario)
     yield from coarse_limits(scenario, NOTICEABLE)
     if scenario["controller.formulation"] == "paper":
         if scenario["sensors.delay"]:

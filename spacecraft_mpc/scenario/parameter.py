@@ -2,17 +2,25 @@
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 MAX_LIST_LENGTH = 4096
 MAX_MAGNITUDE = 1e9
+_LONGEST_TEXT = 1000
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _NOT_FINITE = re.compile(r"[+-]?\.?(nan|inf|infinity)", re.IGNORECASE)
 _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+
+class Keyed(Protocol):
+    """Whatever has a value for every parameter."""
+
+    def __getitem__(self, key: str, /) -> Any: ...
 
 
 class Kind(Enum):
@@ -40,6 +48,7 @@ class Parameter:
     row_length: int = 0  # the list is made of rows of this many numbers
     per_wheel: bool = False
     live: bool = False  # may change while the controller runs
+    tidy: Callable[[Any], Any] | None = None  # brings text to its one form, or raises ValueError
 
     @property
     def alternative(self) -> tuple[str, float] | None:
@@ -67,6 +76,9 @@ class Parameter:
             value = value.tolist()
         if value is None:
             raise ValueError("has no value")
+        if self.tidy:
+            texts = [str(item)[:_LONGEST_TEXT] for item in _as_list(value)]
+            return self.tidy(texts if self.kind is Kind.TEXTS else " ".join(texts))
         if self.kind is Kind.NUMBERS:
             return self._numbers(value, factor)
         if self.kind is Kind.TEXTS:

@@ -72,6 +72,8 @@ def needs_flight(scenario: Values) -> list[str]:
         estimator: scenario.has_estimator,
         "constraints.keep_out": scenario["constraints.keep_out.body"],
         "constraints.keep_in": scenario["constraints.keep_in.body"],
+        "magnetorquers.max_dipole": scenario["magnetorquers.max_dipole"],
+        "reference.pointing": scenario["reference.pointing.target"],
         "governor.path": scenario.plans_paths,
     }
     return [key for key, is_used in in_use.items() if is_used]

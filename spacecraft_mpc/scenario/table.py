@@ -6,7 +6,9 @@ Validation, the nodes' ROS parameters and docs/parameters.md are all made from t
 from functools import partial
 from math import pi
 
+from .dates import tidy_date
 from .parameter import Kind, Parameter
+from .tle import tidy_tle
 
 FORMAT_VERSION = 1
 MIN_WHEELS, MAX_WHEELS = 3, 8
@@ -15,6 +17,8 @@ MAX_DELAY = 10
 MAX_MOVES = {"flight": 4, "paper": 10}
 MAX_POLYTOPE_ROWS = 8
 MAX_CONES = 8
+MAX_TORQUERS = 6
+_DIRECTIONS = ("nadir", "sun", "site", "velocity", "normal")
 CONE_KINDS = ("keep_out", "keep_in")
 MAX_STEPS = 2_000_000
 _SMALL = 1e-12
@@ -48,7 +52,8 @@ def _cones(kind: str, verb: str) -> tuple[Parameter, ...]:
         _list(f"{section}.direction", row_length=3, description="Each cone's inertial axis."),
         _list(f"{section}.angle", unit="rad", minimum=1e-3, maximum=pi - 1e-3,
               description="Each cone's half-angle."),
-        Parameter(f"{section}.source", Kind.TEXTS, None, choices=("fixed",),
+        Parameter(f"{section}.source", Kind.TEXTS, None,
+                  choices=("fixed", "sun", "nadir", "velocity"),
                   description="What each cone's axis follows. Default: fixed, on its direction."),
     )
 
@@ -87,6 +92,28 @@ _TABLE = (
     _per_wheel("wheels.torque_at_max_speed", unit="N m", minimum=0.0, live=True,
                description="The limit falls linearly with speed, to this. Default: no fall."),
 
+    _list("magnetorquers.max_dipole", unit="A m^2", minimum=1e-6,
+          description="The limit of all, or of each. Default: there are none."),
+    _list("magnetorquers.axes", default=(1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0), row_length=3,
+          description="Their axes in the body frame, 3 numbers each. They are normalised."),
+    _number("magnetorquers.gain", unit="1/s", minimum=1e-9, maximum=10.0,
+            description="Decay rate of the momentum across the field. Default: derived."),
+
+    Parameter("orbit.tle", Kind.TEXTS, None, tidy=tidy_tle,
+              description="Two-line elements, with or without a name. Default: no orbit."),
+    _number("orbit.altitude", unit="m", minimum=1e5, maximum=4e8,
+            description="Of a circle in place of a TLE, above the equator."),
+    _number("orbit.inclination", default=0.0, unit="rad", maximum=pi, description="The circle's."),
+    _number("orbit.raan", default=0.0, unit="rad", minimum=-7.0, maximum=7.0,
+            description="The right ascension of its ascending node."),
+    _number("orbit.phase", default=0.0, unit="rad", minimum=-7.0, maximum=7.0,
+            description="The angle past that node at the start."),
+    Parameter("orbit.start", Kind.TEXT, None, tidy=tidy_date,
+              description="UTC at the start. Default: the TLE's epoch, or the first of 2026."),
+    _choice("orbit.solar_activity", ("mean", "quiet", "active"), "It sets the air's density."),
+    _number("orbit.air_density", unit="kg/m^3", maximum=1e-6,
+            description="A constant one in its place."),
+
     _vector("initial.rpy", unit="rad",
             description="Attitude at the start, as roll, pitch and yaw. Default: zero."),
     _quaternion("initial.quaternion", description="The same as x, y, z, w."),
@@ -110,6 +137,26 @@ _TABLE = (
               description="Period of each sinusoid."),
     _per_axis("reference.sinusoid.phase", default=_ZERO, unit="rad",
               description="Phase of each sinusoid at the start."),
+    Parameter("reference.pointing.target", Kind.TEXTS, None, choices=_DIRECTIONS,
+              description="What to point at, or a timeline of these. `normal` is the orbit's."),
+    _list("reference.pointing.times", unit="s", minimum=0.0,
+          description="When each target begins. The first may be left out, for zero."),
+    _list("reference.pointing.axis", default=(0.0, 0.0, 1.0), row_length=3,
+          description="The body axis to point: one for all targets, or one for each."),
+    Parameter("reference.pointing.second_target", Kind.TEXTS, None, choices=_DIRECTIONS,
+              description="Fixes the turn about that axis. Default: normal for the Sun, nadir for "
+                          "the velocity, and else velocity."),
+    _list("reference.pointing.second_axis", row_length=3,
+          description="The body axis to bring nearest to it. Default: the first that is most "
+                      "across the axis."),
+    _number("reference.pointing.site.latitude", unit="rad", minimum=-pi / 2, maximum=pi / 2,
+            description="Of a ground site, on WGS 84."),
+    _number("reference.pointing.site.longitude", unit="rad", minimum=-2 * pi, maximum=2 * pi,
+            description="East of Greenwich."),
+    _number("reference.pointing.site.altitude", default=0.0, unit="m", minimum=-1e3, maximum=1e5,
+            description="Above the ellipsoid."),
+    _number("reference.pointing.site.min_elevation", default=0.0, unit="rad", maximum=pi / 2,
+            description="From which the report counts a pass."),
 
     _flag("constraints.wheel_speed", True,
           "Whether the controller holds the wheels' speed limits. The plant always does."),
@@ -136,6 +183,16 @@ _TABLE = (
     _vector("plant.imbalance", default=_ZERO, unit="kg m",
             description="On an air bearing: mass times the offset of its centre from the pivot, in "
                         "the body frame. Gravity is along inertial -z."),
+    _flag("plant.gravity_gradient", True, "Whether it acts, in orbit."),
+    _vector("plant.box", unit="m", minimum=0.0, maximum=1e3,
+            description="The edges of the box that air and sunlight press on. Default: none."),
+    _vector("plant.centre_of_mass", default=_ZERO, unit="m", description="From the box's centre."),
+    _number("plant.drag_coefficient", default=2.2, maximum=10.0, description="Of the box."),
+    _number("plant.specular", default=0.2, maximum=1.0,
+            description="The share of sunlight that it reflects as a mirror does."),
+    _number("plant.diffuse", default=0.2, maximum=1.0, description="The share that it scatters."),
+    _vector("plant.residual_dipole", default=_ZERO, unit="A m^2",
+            description="The spacecraft's own, in the body frame."),
     _per_wheel("plant.wheel_time_constant", unit="s", minimum=0.0, maximum=600.0,
                description="The true lag. Default: wheels.time_constant."),
     _integer("plant.delay", default=None, unit="periods", maximum=2 * MAX_DELAY,
@@ -153,6 +210,8 @@ _TABLE = (
             description="Standard deviation of a tachometer sample."),
     _number("sensors.wheel_speed_resolution", default=0.0, unit="rad/s",
             description="Tachometer step; 0 is continuous."),
+    _number("sensors.field_noise", default=0.0, unit="T", maximum=1e-4,
+            description="Standard deviation of a magnetometer sample, per axis."),
     _integer("sensors.delay", default=0, unit="periods", maximum=MAX_DELAY,
              description="Age of every measurement, by the time that its torque begins to act."),
     _number("sensors.attitude_period", unit="s", minimum=1e-3, maximum=600.0,
@@ -265,6 +324,8 @@ _TABLE = (
             description="Largest error in the last tenth of the flight. Default: not required."),
     _number("requirements.wheel_speed", unit="rad/s",
             description="Highest speed of any wheel. Default: not required."),
+    _number("requirements.cones_from", default=0.0, unit="s",
+            description="From when entering a cone fails the flight: after a tumble, say."),
 
     _number("dispersions.initial_attitude", default=0.2, unit="rad", maximum=4.0,
             description="Largest random turn of the start; pi or more gives any attitude."),

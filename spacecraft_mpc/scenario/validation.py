@@ -7,6 +7,8 @@ import numpy as np
 from ..model.spacecraft import Spacecraft, spans_space
 from . import rigs, table
 from .cones import cone_problems
+from .orbit import orbit_problems
+from .pointing import pointing_problems
 from .values import Values
 
 Problems = Iterator[tuple[str, str]]
@@ -166,4 +168,5 @@ def _flight_length(scenario: Values) -> Problems:
 _CHECKS = (
     *(_wheels, _inertias, _attitudes, _constraints, cone_problems, rigs.formulation_problems),
     *(_controller, _flight_length, rigs.free_axis_problems, rigs.drive_problems),
+    *(orbit_problems, pointing_problems),
 )

@@ -12,6 +12,8 @@ from ..model.cones import Cones
 from ..model.spacecraft import Spacecraft
 from ..model.vectors import Array
 from .cones import read_cones
+from .orbit import Orbit, has_orbit, read_orbit
+from .pointing import Mode, read_modes
 from .table import CONE_KINDS, PARAMETERS
 
 _DEFAULTS = {key: parameter.default for key, parameter in PARAMETERS.items()}
@@ -93,6 +95,35 @@ class Values:
     @property
     def has_cones(self) -> bool:
         return any(self[f"constraints.{kind}.body"] for kind in CONE_KINDS)
+
+    @cached_property
+    def has_moving_cones(self) -> bool:
+        return any(source != "fixed" for source in self.cones.sources)
+
+    @property
+    def has_orbit(self) -> bool:
+        return has_orbit(self._values)
+
+    @cached_property
+    def orbit(self) -> Orbit:
+        return read_orbit(self._values)
+
+    @cached_property
+    def modes(self) -> list[Mode]:
+        return read_modes(self._values)
+
+    @property
+    def torquers(self) -> tuple[Array, Array]:
+        """The magnetorquers' unit axes, (3, count), and their limits."""
+        if not self["magnetorquers.max_dipole"]:
+            return np.zeros((3, 0)), np.zeros(0)
+        axes = self.array("magnetorquers.axes").reshape(-1, 3).T
+        limits = np.resize(self["magnetorquers.max_dipole"], axes.shape[1])
+        return axes / np.linalg.norm(axes, axis=0), limits
+
+    @property
+    def torquer_names(self) -> list[str]:
+        return [f"torquer_{i + 1}" for i in range(len(self.torquers[1]))]
 
     @property
     def plans_paths(self) -> bool:

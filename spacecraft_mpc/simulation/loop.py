@@ -1,7 +1,7 @@
 """The closed loop in one process: the objects that the nodes wrap, stepped in the nodes' order."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..design.planner import design_planner
 from ..flight.assembly import create_controller, create_estimator, create_governor
@@ -22,6 +22,7 @@ class Sample:
     state: State  # the truth at `time`
     measured: State
     torque: Array  # what acted from `time` on
+    dipoles: Array
     goal: Target
     target: Target  # what the governor was given: the goal, or a planned path to it
     reference: Reference
@@ -33,32 +34,39 @@ class Loop:
     """Flies several scenarios at once. They share all but the keys that `per_run` accepts."""
 
     def __init__(self, scenarios: Sequence[Scenario], controller: Controller | None = None) -> None:
-        shared, runs = scenarios[0], len(scenarios)
+        self.scenario, self.runs = shared, runs = scenarios[0], len(scenarios)
         self.plant = Plant(scenarios)
         self.estimator = create_estimator(shared, runs) if shared.has_estimator else None
-        self._command = no_command(shared.wheel_count, runs)
         self.targets = Targets(scenarios)
-        self.governor = create_governor(shared, runs)
         self.guide = Guide(design_planner(shared), runs) if shared.plans_paths else None
+        self.governor = create_governor(shared, runs)
         self.controller = controller or create_controller(shared, runs)
-        self._period, self._last_step = shared.period, shared.steps
+        self.command, self.steps_taken = no_command(shared.wheel_count, runs), 0
 
     def __iter__(self) -> Iterator[Sample]:
-        for step in range(self._last_step + 1):
-            stamp = stamp_of(step, self._period)
-            time = stamp / NANOSECONDS
-            truth, measured = self.plant.state, self.plant.measure()
-            target = goal = self.targets.at(time)
-            known = measured
-            if self.estimator:
-                known = State(*self.estimator.step(known.attitude, known.rate), known.wheel_speeds)
-            if self.guide:
-                target = self.guide.step(stamp, known, goal, self._command, self.governor)
-            reference = self.governor.step(known, target, self._command)
-            command = self._command = self.controller.step(known, reference)
-            torque = self.plant.step(command.for_drives, time, self._period)
-            flags = self.governor.status
-            yield Sample(time, truth, measured, torque, goal, target, reference, flags, command)
+        while self.steps_taken <= self.scenario.steps:
+            yield self.step()
+
+    def step(self) -> Sample:
+        period = self.scenario.period
+        stamp = stamp_of(self.steps_taken, period)
+        time, truth = stamp / NANOSECONDS, self.plant.state
+        known = measured = self.plant.measure()
+        target = goal = self.targets.at(time)
+        if self.estimator:
+            attitude, rate = self.estimator.step(measured.attitude, measured.rate)
+            known = replace(measured, attitude=attitude, rate=rate)
+        if self.guide:
+            target = self.guide.step(stamp, known, goal, self.command, self.governor)
+        reference = self.governor.step(known, target, self.command)
+        self.command = command = self.controller.step(known, reference)
+        acted = (
+            self.plant.step(command.for_drives, time, period, command.dipoles),
+            self.plant.dipoles,
+        )
+        self.steps_taken += 1
+        flags = self.governor.status
+        return Sample(time, truth, measured, *acted, goal, target, reference, flags, command)
 
 
 def per_run(key: str) -> bool:

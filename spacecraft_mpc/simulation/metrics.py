@@ -1,5 +1,6 @@
 """The figures of a flight, gathered step by step so that a campaign need keep no trajectory."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,9 +9,13 @@ from ..guidance.targets import cone_directions
 from ..model.attitude import rotation_between
 from ..model.vectors import Array, dot, norm
 from ..scenario import Scenario
-from .trajectory import Trajectory
+from .trajectory import Trajectory, slices
 
 _FINAL_SHARE = 0.1
+_SCORED = (
+    *("attitude", "target", "torque", "wheel_speeds", "iterations"),
+    *("status", "governor_status", "failed_wheels"),
+)
 _REQUIREMENTS = {  # the field of Metrics that each one limits, and its unit
     "settling_time": ("settling_time", "s"),
     "pointing_error": ("final_error", "rad"),
@@ -61,6 +66,8 @@ class ConeCheck(Check):
 
     def __str__(self) -> str:
         degrees = abs(np.degrees(self.value))
+        if np.isinf(degrees):
+            return f"not judged: {self.name}, as the flight ends before requirements.cones_from"
         if self.passed:
             return f"met: {self.name} was kept with {degrees:.2f} deg to spare"
         return f"FAILED: {self.name} was broken by {degrees:.2f} deg"
@@ -85,7 +92,13 @@ class Scorer:
         self._has_left = np.zeros((cones, 1, runs), dtype=bool)
         self._least_margin, self._last_margin = np.full((2, cones, runs), np.inf)
 
-    def add_motion(self, time: Array, attitude: Array, target: Array) -> None:
+    def add(self, time: Array, columns: Mapping[str, Array]) -> None:
+        attitude, target, torque, speeds, iterations, *flags = (columns[n] for n in _SCORED)
+        self._add_motion(time, attitude, target)
+        self._add_effort(torque, speeds, iterations)
+        self._flags |= np.bitwise_or.reduce(flags, axis=1)
+
+    def _add_motion(self, time: Array, attitude: Array, target: Array) -> None:
         error = rotation_between(target, attitude)
         angle = norm(error)
         steps, runs = np.arange(len(time))[:, None], np.arange(angle.shape[1])
@@ -107,20 +120,19 @@ class Scorer:
     def _add_margins(self, time: Array, attitude: Array) -> None:
         """A start inside a cone is no entry, so long as it is left."""
         margins = self._scenario.cones.margins(attitude, cone_directions(self._scenario, time))
-        has_left = np.logical_or.accumulate(margins >= 0.0, axis=1) | self._has_left
+        counts = (time >= self._scenario["requirements.cones_from"])[:, None]
+        has_left = np.logical_or.accumulate(counts & (margins >= 0.0), axis=1) | self._has_left
         least = np.where(has_left, margins, np.inf).min(axis=1)
         self._least_margin = np.minimum(self._least_margin, least)
-        self._has_left, self._last_margin = has_left[:, -1:], margins[:, -1]
+        self._has_left = has_left[:, -1:]
+        self._last_margin = np.where(counts[-1], margins[:, -1], np.inf)
 
-    def add_effort(self, torque: Array, wheel_speeds: Array, iterations: Array) -> None:
+    def _add_effort(self, torque: Array, wheel_speeds: Array, iterations: Array) -> None:
         self._raise("torque", np.abs(torque).max(axis=0))
         self._raise("speed", np.abs(wheel_speeds).max(axis=0))
         self._raise("iterations", iterations)
         self._iterations += iterations.sum(axis=0)
         self._count += len(iterations)
-
-    def add_flags(self, status: Array, governor_status: Array, failed_wheels: Array) -> None:
-        self._flags |= np.bitwise_or.reduce([status, governor_status, failed_wheels], axis=1)
 
     def metrics(self, run: int) -> Metrics:
         peaks = {name: float(values[run]) for name, values in self._peaks.items()}
@@ -147,13 +159,10 @@ class Scorer:
 def measure(scenario: Scenario, flight: Trajectory) -> Metrics:
     """Settling time, overshoot, peaks and solver work of a trajectory."""
 
-    def as_run(*columns: Array) -> list[Array]:
-        return [column.T[..., None] for column in columns]
-
     scorer = Scorer(scenario, flight.time[-1], runs=1)
-    scorer.add_motion(flight.time, *as_run(flight.attitude, flight.target))
-    scorer.add_effort(*as_run(flight.torque, flight.wheel_speeds, flight.iterations))
-    scorer.add_flags(*as_run(flight.status, flight.governor_status, flight.failed_wheels))
+    for rows in slices(len(flight.time)):
+        columns = {name: getattr(flight, name)[rows].T[..., None] for name in _SCORED}
+        scorer.add(flight.time[rows], columns)
     return scorer.metrics(0)
 
 

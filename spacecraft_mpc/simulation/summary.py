@@ -35,13 +35,19 @@ class Event:
 
 def summarise(scenario: Scenario, flight: Trajectory, gaps: Sequence[Gap] = ()) -> Summary:
     has_torque = not np.isnan(flight.torque).all()
-    flight = replace(flight, torque=np.nan_to_num(flight.torque))
+    if np.isnan(flight.torque).any():
+        flight = replace(flight, torque=np.nan_to_num(flight.torque))
     metrics, craft = measure(scenario, flight), scenario.true_spacecraft
     checks = check_requirements(scenario, metrics)
     band = scenario["requirements.settling_band"]
     settled = math.isfinite(metrics.settling_time)
-    torque_share = np.max(np.abs(flight.torque) / craft.max_torque)
-    speed_share = np.max(np.abs(flight.wheel_speeds) / craft.max_speed)
+    torque_share, speed_share = (
+        np.max(np.maximum(values.max(axis=0), -values.min(axis=0)) / limits)
+        for values, limits in (
+            (flight.torque, craft.max_torque),
+            (flight.wheel_speeds, craft.max_speed),
+        )
+    )
     figures = {
         "settling time": f"{metrics.settling_time:g} s" if settled else "never",
         "overshoot": f"{metrics.overshoot:.1%}",

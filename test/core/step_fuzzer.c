@@ -1,5 +1,5 @@
-/* Steps and flies an export on extreme inputs and corrupted states. Aborts if a torque breaks a
- * limit. Prints the flags that it saw, and a hash of all torques. */
+/* Steps and flies an export on extreme inputs and corrupted states. Aborts if a torque or a dipole
+ * breaks a limit. Prints the flags that it saw, and a hash of all torques. */
 #include <math.h>
 #include <stdio.h>
 
@@ -69,6 +69,14 @@ int main(void)
         }
         governor_seen |= output.governor_status;
         seen |= output.status;
+        for (int i = 0; i < SMPC_MAX_TORQUERS; ++i) {
+            const int is_barred = output.status & (SMPC_NO_FIELD | SMPC_INVALID_INPUT);
+
+            hash = (hash ^ (uint32_t)output.dipole[i]) * 16777619u;
+            if (llabs(output.dipole[i]) > (is_barred || i >= SMPC_TORQUERS ? 0 : SMPC_ONE)) {
+                abort();
+            }
+        }
         for (int i = 0; i < settings->wheel_count; ++i) {
             const long long change = llabs((long long)output.torque[i] - last.torque[i]);
 

@@ -15,6 +15,7 @@ from support.tools import ROOT, build_sanitised, call
 
 LIMITED = {"wheels.max_torque_rate": 2e-3, "constraints.max_rate": 0.1}
 ZONE = {"constraints.max_rpy": [3.1, 1.5, 0.2], "constraints.min_rpy": [-3.14, -2, -3]}
+TORQUERS = {"magnetorquers": {"axes": [1, 0, 0, 0, 1, 0, 1, 1, 1] * 2, "max_dipole": 50}}
 GPD = {"controller.solver": "gpd", "controller.max_iterations": 30}
 
 
@@ -34,10 +35,11 @@ GPD = {"controller.solver": "gpd", "controller.max_iterations": 30}
         load_scenario("air_bearing", {"wheels.time_constant": 5.0, "sensors.delay": 10}),
         with_cones(load_scenario("cubesat_6u", {"wheels.time_constant": 0.4}), 1, 6, 2),
         with_cones(load_scenario("large_slew", ZONE), 2, 2),
+        load_scenario("day_in_orbit", TORQUERS | {"sensors.delay": 10}),
     ],
     ids=[
         *("paper", "paper-gpd", "flight", "flight-gpd", "eight-wheels", "zone", "brief", "long"),
-        *("estimator", "free-axis", "late", "cones", "cones-and-zone"),
+        *("estimator", "free-axis", "late", "cones", "cones-and-zone", "torquers"),
     ],
 )
 def test_no_input_or_state_wraps_a_value_or_breaks_a_limit(scenario, tmp_path):
@@ -69,7 +71,7 @@ def test_python_and_c_agree_on_every_field_and_flag(tmp_path):
     structs = ("input", "output", "state", "gain", "wheel", "row", "block", "settings")
     structs += ("zone", "slew_wheel", "shares", "governor", "motion", "plan", "reference")
     structs += ("rig", "drive", "predictor", "history", "thresholds", "monitor", "evidence")
-    structs += ("watch", "stage", "estimator", "estimate", "memory", "cone")
+    structs += ("watch", "stage", "estimator", "estimate", "memory", "cone", "torquer")
     flags = (*Status, *GovernorStatus, *EstimatorStatus)
     facts = {f"SMPC_{flag.name}": flag.value for flag in flags}
     slew = layout.GOVERNOR["slew"].fields

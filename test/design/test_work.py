@@ -27,8 +27,9 @@ GOVERNOR = {"controller.max_iterations": 1, "constraints.max_rpy": 0.3, "control
         load_scenario("all_constraints", GPD),
         random_spacecraft(1, wheels=8).replace({"controller.max_iterations": 1}),
         with_cones(load_scenario("cubesat_6u", {"controller.max_iterations": 1}), 1, 7, 1),
+        load_scenario("day_in_orbit", {"controller.max_iterations": 1}),
     ],
-    ids=["limited", "gpd", "zone", "paper", "eight-wheels", "cones"],
+    ids=["limited", "gpd", "zone", "paper", "eight-wheels", "cones", "torquers"],
 )
 def test_no_input_or_state_is_found_that_beats_the_bound(scenario, tmp_path):
     bound, whole_loop, controller = search(scenario, tmp_path, climbs=4, moves=500)

@@ -20,6 +20,7 @@ LEVEL, STILL = np.array([0.0, 0.0, 0.0, 1.0]), np.zeros(3)
     [
         ("wheel_failure", {"simulation.duration": 30}),
         ("sun_avoidance", {"simulation.duration": 25}),
+        ("day_in_orbit", {"simulation.duration": 40}),
         ("noisy_testbed", {"simulation.duration": 15}),
         ("disturbance", {"simulation.duration": 150}),
         ("all_constraints", {"reference.rpy": [0.3, 0, 0.1], "governor.integral_gain": None}),
@@ -32,8 +33,12 @@ def test_it_gives_the_torques_and_flags_of_simulate_bit_for_bit(name, changes, t
     scenario = load_scenario(name, changes)
     library, torques = Library(scenario, tmp_path), set()
     for sample in Loop([scenario]):
-        signals = (*vars(sample.measured).values(), *vars(sample.target).values())
-        torque = library.fly(*(signal[:, 0] for signal in signals if signal is not None))
+        *sensed, field = (v if v is None else v[:, 0] for v in vars(sample.measured).values())
+        target = [v if v is None else v[:, 0] for v in vars(sample.target).values()]
+        torque = library.fly(*sensed, *target, field)
+        if field is not None:
+            dipoles = np.array(library.output.dipole[:3]) * (library.scale["dipole"] / 2**30)
+            assert np.array_equal(dipoles, sample.command.dipoles[:, 0])
         assert np.array_equal(torque, sample.command.torque[:, 0])
         assert library.output.status == sample.command.status[0]
         assert library.output.governor_status == sample.governor_status[0]

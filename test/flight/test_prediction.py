@@ -28,6 +28,15 @@ def test_the_loop_measures_what_was_not_declared(truth):
     assert last.command.latency[0] == pytest.approx(len(truth), abs=0.3)
 
 
+def test_a_lateness_that_is_not_there_is_unlearnt():
+    loop = Loop([load_scenario("cubesat_6u")])
+    for sample in loop:
+        if sample.time == 1.0:
+            loop.controller.arithmetic.states["history"]["latency"] = 2**30
+    assert sample.command.latency[0] == 0
+    assert np.abs(sample.torque).max() < 1e-6
+
+
 @pytest.mark.parametrize(
     "old",
     [

@@ -21,7 +21,7 @@ def fly(scenario, distort=lambda state, time: state, push=lambda time: 0.0):
     measure, steady = loop.plant.measure, loop.plant.external_torque
     loop.plant.measure = lambda: distort(measure(), time)
     step = loop.plant.step
-    loop.plant.step = lambda command, *when: step(command * (not check.wants_pause), *when)
+    loop.plant.step = lambda command, *rest: step(command * (not check.wants_pause), *rest)
     for sample in loop:
         time = sample.time
         loop.plant.external_torque = steady + push(time)

@@ -7,6 +7,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from spacecraft_mpc import load_scenario, measure, simulate
+from spacecraft_mpc.simulation.blocks import fly_blocks
 from spacecraft_mpc.simulation.flying import record
 from spacecraft_mpc.simulation.loop import Loop
 from support.cones import cone_margins, optimal_slews
@@ -44,7 +45,7 @@ def test_a_run_is_the_same_alone_and_in_a_batch():
     waypoint = {"reference.waypoints": {"times": [7], "rpy": [-1, 0.3, 2]}}
     scenario = load_scenario("sun_avoidance", waypoint)
     runs = [scenario.replace({"initial.rpy": [roll, 0, 0]}) for roll in (0.0, 0.3)]
-    together, alone = record(runs[1], Loop(runs), run=1), simulate(runs[1])
+    together, alone = record(runs[1], fly_blocks(Loop(runs)), run=1), simulate(runs[1])
     assert np.array_equal(together.torque, alone.torque)
     assert errors(alone)[-1] < 1e-5
 

@@ -3,16 +3,17 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from spacecraft_mpc import Scenario
-from spacecraft_mpc.model.signals import State
-from spacecraft_mpc.plant.sensors import Sensors
+from spacecraft_mpc.plant import Plant
 
 
 def sample(count, seed=0, **settings):
     """Measurements of a spacecraft whose wheel speeds count the steps."""
-    sensors = Sensors([Scenario({"sensors": settings, "simulation.seed": seed})])
-    still = np.array([[0.0], [0.0], [0.0], [1.0]]), np.zeros((3, 1))
-    states = [sensors.measure(State(*still, np.full((3, 1), float(k)))) for k in range(count)]
-    return (np.hstack([getattr(s, name) for s in states]).T for name in vars(states[0]))
+    plant, states = Plant([Scenario({"sensors": settings, "simulation.seed": seed})]), []
+    for step in range(count):
+        plant.structs["state"]["wheel_speeds"] = step
+        states.append(plant.measure())
+    names = ("attitude", "rate", "wheel_speeds")
+    return (np.hstack([getattr(state, name) for state in states]).T for name in names)
 
 
 def test_noise_and_bias_have_the_declared_size():

@@ -23,6 +23,7 @@ class Input(ctypes.Structure):
         ("reference_rate", WORD * 3),
         ("reference_acceleration", WORD * 12),
         ("cone_direction", WORD * 24),
+        ("magnetic_field", WORD * 3),
     )
 
 
@@ -32,6 +33,7 @@ class Output(ctypes.Structure):
         *((name, WORD) for name in ("status", "failed_wheels", "iterations", "residual")),
         *((name, WORD) for name in ("governor_status", "estimator_status", "latency")),
         ("wheel_speed", WORD * 8),
+        ("dipole", WORD * 6),
     )
 
 
@@ -48,7 +50,15 @@ class Library:
         self.c.adcs_init()
 
     def fly(
-        self, attitude, rate, speeds, target, target_rate=0.0, target_acceleration=0.0, cones=None
+        self,
+        attitude,
+        rate,
+        speeds,
+        target,
+        target_rate=0.0,
+        target_acceleration=0.0,
+        cones=None,
+        field=None,
     ):
         """The torques in N m, for quaternions and SI units."""
         scale = self.scale
@@ -63,6 +73,8 @@ class Library:
             signals["reference_acceleration"] = target_acceleration / scale["acceleration"]
         if cones is not None:
             signals["cone_direction"] = np.ravel(cones)
+        if field is not None:
+            signals["magnetic_field"] = field / scale["magnetic_field"]
         self.input = Input()
         for name, values in signals.items():
             getattr(self.input, name)[: len(values)] = [round(value * ONE) for value in values]

@@ -12,7 +12,8 @@ PERIOD = SECOND // 2
 class Rig:
     """A spacecraft that is held still, so that a working controller never rests."""
 
-    def __init__(self, ros, **options):
+    def __init__(self, ros, scenario=SCENARIO, **options):
+        self._scenario = scenario
         self.ros, self.now, self._options = ros, 1000 * SECOND, options
         self.torques, self.diagnostics = ros.listen("wheel_torques"), ros.listen("/diagnostics")
         self.nodes = {name: self.start(name) for name in ("governor", "controller")}
@@ -21,7 +22,7 @@ class Rig:
 
     def start(self, name):
         return self.ros.start(
-            name, SCENARIO, "-p", "use_sim_time:=true", *self._options.get(name, ())
+            name, self._scenario, "-p", "use_sim_time:=true", *self._options.get(name, ())
         )
 
     def advance(self, periods=1, silent=(), speed=0.0):

@@ -55,7 +55,7 @@ static uint32_t read_input(smpc_qp *qp, const smpc_input *measured, const smpc_i
 #endif
 #if SMPC_WITH_FLIGHT
     if (is_flight(qp->design)) {
-        status |= smpc_track(settings, now, parameters);
+        status |= smpc_track(qp->design, now, parameters, qp->output->dipole);
         status |= watch_wheels(qp, measured, !(status & SMPC_INVALID_INPUT));
     }
 #endif
@@ -167,6 +167,9 @@ void smpc_control(const smpc_design *design, smpc_state *state, const smpc_input
     for (i = 0; i < SMPC_MAX_WHEELS; ++i) {
         output->torque[i] = output->wheel_speed[i] = 0;
     }
+    for (i = 0; i < SMPC_MAX_TORQUERS; ++i) {
+        output->dipole[i] = 0;
+    }
     output->iterations = output->residual = output->latency = 0;
     output->governor_status = output->estimator_status = 0;
 
@@ -221,6 +224,9 @@ void smpc_copy_input(const smpc_settings *settings, const smpc_input *from, smpc
 
         to->rate[i] = from->rate[i];
         to->reference_rate[i] = from->reference_rate[i];
+#if SMPC_TORQUERS
+        to->magnetic_field[i] = from->magnetic_field[i];
+#endif
         for (move = 0; move < settings->move_count; ++move) {
             to->reference_acceleration[move][i] = from->reference_acceleration[move][i];
         }

@@ -18,6 +18,7 @@
 
 #define SMPC_WHEELS 8
 #define SMPC_CONES 8
+#define SMPC_TORQUERS 6
 #define SMPC_DELAY 10
 #define SMPC_FACES 28
 #define SMPC_HORIZON 50

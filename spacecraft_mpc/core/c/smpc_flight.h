@@ -17,9 +17,16 @@ SMPC_INLINE int smpc_is_several(uint32_t wheels)
     return (wheels & (wheels - 1)) != 0;
 }
 
-/* Fills the parameters from SMPC_P_ERROR on, unless it returns SMPC_INVALID_INPUT. The wheel
- * speeds must be in place. */
-uint32_t smpc_track(const smpc_settings *settings, const smpc_input *input, int32_t *parameters);
+/* Fills the parameters from SMPC_P_ERROR on, and sets any dipoles, unless it returns
+ * SMPC_INVALID_INPUT. The wheel speeds must be in place. */
+uint32_t smpc_track(const smpc_design *design, const smpc_input *input, int32_t *parameters,
+                    int32_t *dipole);
+
+#if SMPC_TORQUERS
+/* Sets the dipoles, unless it returns SMPC_NO_FIELD, and the torque that they will give. */
+uint32_t smpc_unload(const smpc_magnets *magnets, const int32_t *field, const int32_t *rate,
+                     const int32_t *momentum, int32_t *dipole, int32_t *torque);
+#endif
 
 /* Compares each wheel's change of speed with the torque that acted on it since the measurement
  * before, and updates failed_wheels. */

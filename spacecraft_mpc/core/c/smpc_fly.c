@@ -41,13 +41,12 @@ static void hand_over(const smpc_loop *loop, const smpc_reference *reference, sm
 #endif
 }
 
-void smpc_fly(const smpc_loop *loop, smpc_memory *memory, const smpc_input *input,
-              smpc_output *output)
+void smpc_fly_and_tell(const smpc_loop *loop, smpc_memory *memory, const smpc_input *input,
+                       smpc_output *output, smpc_reference *reference)
 {
     smpc_state *const state = &memory->controller;
     uint32_t status, estimator_status = 0;
     int32_t latency = 0;
-    smpc_reference reference;
     smpc_input now;
 
 #if SMPC_WITH_ESTIMATOR
@@ -64,10 +63,18 @@ void smpc_fly(const smpc_loop *loop, smpc_memory *memory, const smpc_input *inpu
 #if SMPC_WITH_FLIGHT
     latency = state->history.latency;
 #endif
-    smpc_govern(loop->governor, &memory->plan, &now, smpc_wheel_news(state), latency, &reference);
-    hand_over(loop, &reference, &now);
+    smpc_govern(loop->governor, &memory->plan, &now, smpc_wheel_news(state), latency, reference);
+    hand_over(loop, reference, &now);
     smpc_control(loop->controller, state, input, &now, output);
     output->status |= status;
-    output->governor_status = reference.status;
+    output->governor_status = reference->status;
     output->estimator_status = estimator_status;
+}
+
+void smpc_fly(const smpc_loop *loop, smpc_memory *memory, const smpc_input *input,
+              smpc_output *output)
+{
+    smpc_reference reference;
+
+    smpc_fly_and_tell(loop, memory, input, output, &reference);
 }

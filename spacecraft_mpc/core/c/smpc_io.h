@@ -12,6 +12,7 @@
 #define SMPC_MAX_WHEELS 8
 #define SMPC_MAX_MOVES 4
 #define SMPC_MAX_CONES 8
+#define SMPC_MAX_TORQUERS 6
 
 /* Status flags. Whatever is set, the torque obeys its size and rate limits. */
 #define SMPC_SATURATED 0x001u       /* a wheel is at its torque limit */
@@ -25,6 +26,7 @@
 #define SMPC_WHEEL_FAILED 0x100u    /* see failed_wheels */
 #define SMPC_UNDERACTUATED 0x200u   /* the working wheels no longer span three axes */
 #define SMPC_DRIVES_IN_DOUBT 0x400u /* the drives have no power, or the model of them is wrong */
+#define SMPC_NO_FIELD 0x800u        /* it is zero or beyond full scale, so every dipole is zero */
 /* A quaternion is over 10% from unit length. The torque goes to zero: at once or, under a limit
  * on its rate, as fast as that allows. */
 #define SMPC_INVALID_INPUT 0x10000u
@@ -56,6 +58,7 @@ typedef struct {
     int32_t reference_acceleration[SMPC_MAX_MOVES][3];
     /* Inertial, of any length over 1/500: keep-out cones first. Zeros leave the scenario's. */
     int32_t cone_direction[SMPC_MAX_CONES][3];
+    int32_t magnetic_field[3]; /* body frame. Pass zeros in place of a reading that is stale */
 } smpc_input;
 
 typedef struct {
@@ -68,6 +71,7 @@ typedef struct {
     uint32_t estimator_status;
     int32_t latency; /* by which the loop has proved later than declared; full scale is a period */
     int32_t wheel_speed[SMPC_MAX_WHEELS]; /* the commands, for drives that take speeds; else 0 */
+    int32_t dipole[SMPC_MAX_TORQUERS];    /* full scale is each torquer's limit */
 } smpc_output;
 
 #endif

@@ -11,18 +11,14 @@
 #define PROMPT_SHARE (7 * (SMPC_ONE / 10)) /* a wrong inertia shows more of the step than this */
 #define DELAYED_SHARE (SMPC_ONE / 6)       /* and a lag, of up to a period, more than this */
 
-static void measure(const smpc_predictor *predictor, smpc_history *history, const int32_t *steps,
-                    const int32_t *gain)
+/* Unless the step stands alone, all that it can prove is that the body is prompt. */
+static void measure(const smpc_predictor *predictor, smpc_history *history, const int32_t *gain,
+                    int is_alone)
 {
     const int is_delayed = SMPC_WITH_LEAD && predictor->delay > 0;
-    int32_t expected[3], part[3], size, shown, i;
+    int32_t expected[3], part[3], size, shown;
 
-    smpc_clear(expected);
-    for (i = 0; i < predictor->wheel_count; ++i) {
-        smpc_times(predictor->drive[i].turning, steps[i], part);
-        smpc_sum(expected, part, expected);
-    }
-    size = smpc_direction(expected, expected);
+    size = smpc_direction(history->expected, expected);
     if (size < predictor->least_step) {
         return;
     }
@@ -31,22 +27,35 @@ static void measure(const smpc_predictor *predictor, smpc_history *history, cons
     smpc_subtract(gain, part, part);
     shown = smpc_scale(smpc_dot3(expected, part), &predictor->rate_to_acceleration);
     shown = smpc_ratio(shown, size);
-    history->latency = shown > PROMPT_SHARE ? 0 : smpc_ratio(SMPC_ONE - shown, SMPC_LAG_SHARE);
-    history->is_gradual = shown > DELAYED_SHARE;
+    if (shown > PROMPT_SHARE || is_alone) {
+        history->latency = shown > PROMPT_SHARE ? 0 : smpc_ratio(SMPC_ONE - shown, SMPC_LAG_SHARE);
+        history->is_gradual = shown > DELAYED_SHARE;
+    }
 }
 
 void smpc_time_response(const smpc_predictor *predictor, smpc_history *history,
                         const int32_t *steps, const int32_t *gain)
 {
-    int32_t largest = 0, i;
+    int32_t before[3], part[3], largest = 0, i;
 
+    smpc_copy(history->expected, before);
+    smpc_clear(history->expected);
     for (i = 0; i < predictor->wheel_count; ++i) {
         largest = smpc_max(largest, smpc_abs(steps[i]));
     }
+    for (i = 0; i < predictor->wheel_count && largest >= SMALL_STEP; ++i) {
+        smpc_times(predictor->drive[i].turning, steps[i], part);
+        smpc_sum(history->expected, part, history->expected);
+    }
     /* A late body is still showing the step before, so that must have been smaller: much smaller,
-     * to overrule what is known. */
-    if (largest >= LARGE_STEP && largest >> (history->latency ? 3 : 1) >= history->last_step) {
-        measure(predictor, history, steps, gain);
+     * to overrule what is known. If it went the other way, it can only hide a prompt answer. */
+    if (largest >= LARGE_STEP) {
+        const int is_alone = largest >> (history->latency ? 3 : 1) >= history->last_step;
+
+        (void)smpc_admit(before, before, 3);
+        if (is_alone || (history->latency && smpc_sum_products(before, history->expected, 3) < 0)) {
+            measure(predictor, history, gain, is_alone);
+        }
     }
     history->steady_periods =
         largest < SMALL_STEP ? smpc_clamp(history->steady_periods, 0, SMPC_ONE) + 1 : 0;

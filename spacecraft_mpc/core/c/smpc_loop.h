@@ -24,4 +24,8 @@ typedef struct {
 void smpc_fly(const smpc_loop *loop, smpc_memory *memory, const smpc_input *input,
               smpc_output *output);
 
+/* The same, which also gives the governor's reference. */
+void smpc_fly_and_tell(const smpc_loop *loop, smpc_memory *memory, const smpc_input *input,
+                       smpc_output *output, smpc_reference *reference);
+
 #endif

@@ -55,6 +55,7 @@ typedef struct {
     int32_t rate[3];        /* as last measured */
     int32_t gain[3];        /* of rate, since the measurement before */
     int32_t older_gain[3];  /* a period earlier */
+    int32_t expected[3]; /* the acceleration that the last step in torque should add */
     int32_t last_step;      /* the largest change of a torque then */
     int32_t steady_periods; /* for which the torque has hardly changed */
     int32_t latency;        /* the share of a period by which the loop is later than declared */
@@ -123,10 +124,30 @@ typedef struct {
 } smpc_watch;
 
 typedef struct {
+    int32_t axis[3];
+    int32_t moment; /* its limit, over that of all together */
+    smpc_gain gain; /* from half of momentum x the field's direction, at the least field */
+} smpc_torquer;
+
+#if SMPC_TORQUERS
+typedef struct {
+    int32_t count;
+    int32_t least_field;
+    int32_t most_torque; /* in the scale of SMPC_P_GYROSCOPIC */
+    smpc_gain lead_turn; /* rate to radians, over the delay and half a period */
+    smpc_gain to_torque; /* from half of moment x field */
+    smpc_torquer torquer[SMPC_TORQUERS];
+} smpc_magnets;
+#endif
+
+typedef struct {
     int32_t version; /* of the monitor: 0 is that of the first release */
     int32_t droop[SMPC_WHEELS]; /* the share of the torque limit that is lost at the speed limit */
     smpc_monitor monitor;
     smpc_predictor predictor;
+#if SMPC_TORQUERS
+    smpc_magnets magnets;
+#endif
 } smpc_rig;
 
 #endif

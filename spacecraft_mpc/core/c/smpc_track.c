@@ -1,6 +1,7 @@
 /* From measurement and reference to tracking errors and feed-forward, in the body frame. */
 #include "smpc_flight.h"
 #include "smpc_rotation.h"
+#include "smpc_vector.h"
 
 /* A vector of the reference frame in the body frame. */
 static void to_body(const int32_t *error, const int32_t *from, int32_t *to, uint32_t *status)
@@ -19,8 +20,10 @@ static int32_t amplify(int32_t x, const smpc_gain *gain, uint32_t *status)
     return result;
 }
 
-uint32_t smpc_track(const smpc_settings *settings, const smpc_input *input, int32_t *parameters)
+uint32_t smpc_track(const smpc_design *design, const smpc_input *input, int32_t *parameters,
+                    int32_t *dipole)
 {
+    const smpc_settings *const settings = design->settings;
     int32_t *const rate = parameters + SMPC_P_RATE;
     int32_t *const torque = parameters + SMPC_P_GYROSCOPIC;
     int32_t attitude[4], reference[4], error[4], reference_rate[3], momentum[3];
@@ -60,6 +63,17 @@ uint32_t smpc_track(const smpc_settings *settings, const smpc_input *input, int3
             status |= SMPC_RATE_EXCEEDED;
         }
     }
+#if SMPC_TORQUERS
+    if (design->rig->magnets.count != 0) {
+        int32_t magnetic[3];
+
+        status |= smpc_unload(&design->rig->magnets, input->magnetic_field, rate, momentum, dipole,
+                              magnetic);
+        smpc_subtract(torque, magnetic, torque);
+    }
+#else
+    (void)dipole;
+#endif
 
     /* More than the wheels can cancel is left to act: it does no work, and braking needs them. */
     if (smpc_sum_products(torque, torque, 3) >= (int64_t)SMPC_ONE * SMPC_ONE) {

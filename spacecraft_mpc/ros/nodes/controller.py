@@ -57,7 +57,7 @@ class ControllerNode(LifecycleNode):
         self._active = self._has_flown = False
         self._report = ControllerReport()
         self._stamp: int | None = None  # of the last torque
-        self._torque_message: Any = None
+        self._commands: list[tuple[Any, Any]] = []  # the last step's publishers and messages
         self._held_speeds: Array | None = None  # as last commanded, for drives that take speeds
         self._age: float | None = None  # of the attitude in periods, smoothed; in real time only
         self._flags = 0
@@ -67,7 +67,10 @@ class ControllerNode(LifecycleNode):
 
         self._torque_publisher = advertise(self, topics.WHEEL_TORQUES)
         self._report_publisher = advertise(self, topics.CONTROLLER_STATUS, KEPT)
-        self._stepping = Stepping(self, self._scenario, _INPUTS, OnSamples)
+        self._torquers = self._scenario.torquer_names
+        self._dipole_publisher = advertise(self, topics.DIPOLES) if self._torquers else None
+        inputs = _INPUTS + (topics.MAGNETIC_FIELD,) * bool(self._torquers)
+        self._stepping = Stepping(self, self._scenario, inputs, OnSamples)
         self._feed = self._stepping.feed
         self.diagnostics = Diagnostics(self, self._feed, self.describe)
         LiveParameters(self, lambda: self._scenario, self.change)
@@ -135,7 +138,8 @@ class ControllerNode(LifecycleNode):
 
     def stop(self) -> None:
         self._halt()
-        flush(self._torque_publisher)
+        for publisher, _ in self._commands:
+            flush(publisher)
         if self._redesigner:
             self._redesigner.close()
 
@@ -157,7 +161,8 @@ class ControllerNode(LifecycleNode):
 
     def repeat(self, tick: Tick) -> None:
         if self._stamp == tick.stamp:
-            self._torque_publisher.publish(self._torque_message)
+            for publisher, message in self._commands:
+                publisher.publish(message)
             self._report_publisher.publish(encode_report(tick.stamp, "controller", self._report))
         else:
             self.update(tick)
@@ -187,8 +192,9 @@ class ControllerNode(LifecycleNode):
         age = tick.stamp + tick.lead - tick.stamps[topics.REFERENCE]
         preview = tick.values[topics.REFERENCE]
         reference = preview.sample(age, scenario.period, scenario["controller.horizon"])
+        measured = measured_state(tick.values)
         try:
-            command = self._controller.step(measured_state(tick.values), reference)
+            command = self._controller.step(measured, reference)
         except FlightError as error:
             if not self._feed.real_time:
                 raise
@@ -210,9 +216,10 @@ class ControllerNode(LifecycleNode):
             latency=float(command.latency[0]),
             lead=tick.lead,
             tables=self._tables_name,
+            field_stamp=-1 if measured.field is None else tick.stamps[topics.MAGNETIC_FIELD],
         )
         self._held_speeds = command.wheel_speeds
-        self._send(tick.stamp, command.torque, report)
+        self._send(tick.stamp, command.torque, report, command.dipoles)
 
     def _check_sensors(self, tick: Tick) -> None:
         """After the torque has gone out, as this takes longer than the step."""
@@ -237,13 +244,22 @@ class ControllerNode(LifecycleNode):
         report = ControllerReport(failed_wheels=self._report.failed_wheels)
         self._send(stamp, np.zeros(self._scenario.wheel_count), report)
 
-    def _send(self, stamp: int, torque: Array, report: ControllerReport) -> None:
+    def _send(
+        self, stamp: int, torque: Array, report: ControllerReport, dipoles: Array | None = None
+    ) -> None:
         if not report.controlling and not self._feed.isolation.is_unbroken():
             return
         speeds = {} if self._held_speeds is None else {"velocity": self._held_speeds}
         names = self._scenario.wheel_names
-        self._torque_message = encode_joints(stamp, names, effort=torque, **speeds)
-        self._torque_publisher.publish(self._torque_message)  # first, for latency
+        self._commands = [
+            (self._torque_publisher, encode_joints(stamp, names, effort=torque, **speeds))
+        ]
+        if self._dipole_publisher:
+            dipoles = np.zeros(len(self._torquers)) if dipoles is None else dipoles
+            message = encode_joints(stamp, self._torquers, effort=dipoles)
+            self._commands.append((self._dipole_publisher, message))
+        for publisher, message in self._commands:  # before the report, for latency
+            publisher.publish(message)
         self._report = replace(report, sequence=self._report.sequence + 1, changes=self._changes)
         self._report_publisher.publish(encode_report(stamp, "controller", self._report))
         self._stamp = stamp

@@ -50,6 +50,7 @@ class GovernorNode(Node):
         self._scenario = self._initial.replace(self._state.values.get("changes", {}))
         self._governor = create_governor(self._scenario)
         self._planned = Targets([self._scenario])
+        self._planned.at(0.0)  # an orbit's first stretch takes longer than a step
         self._status = GovernorReport()
         self._unbroken_steps: int | None = 0
         self._report: ControllerReport | None = None
@@ -144,7 +145,7 @@ class GovernorNode(Node):
         has_answered = self._report_stamp + report.lead > stamp - self._feed.period // 2
         if self._report and self._feed.real_time and has_answered:
             report = replace(report, torque=self._earlier_report.torque)
-        target = goal = self._live.at(stamp) or self._planned.at(elapsed / NANOSECONDS)
+        target = goal = self._planned.at(elapsed / NANOSECONDS, self._live.at(stamp))
         last = report.as_command(self._scenario.wheel_count)
         if self._scenario.plans_paths and report.controlling:
             target = self._guided().step(stamp, state, goal, last, self._governor)
@@ -156,6 +157,7 @@ class GovernorNode(Node):
             target.acceleration[:, 0].tolist(),
             -1 if self._unbroken_steps is None else self._unbroken_steps,
             [] if target is goal else goal.attitude[:, 0].tolist(),
+            [] if goal.cone_directions is None else goal.cone_directions[:, 0].tolist(),
         )
         if self._unbroken_steps is not None:
             self._unbroken_steps += 1

@@ -25,10 +25,16 @@ _DRAIN_LIMIT = 2.0
 _TOPICS = (
     *topics.EVERY_STEP,
     *(topics.TARGET, topics.TARGET_TRAJECTORY, topics.TABLES),
-    *(topics.GYRO, topics.STAR_TRACKER),
+    *(topics.GYRO, topics.STAR_TRACKER, topics.MAGNETIC_FIELD, topics.DIPOLES),
     *(topics.POSE, topics.MARKERS, topics.DIAGNOSTICS),
 )
-_SENSORS = (topics.ATTITUDE, topics.WHEEL_SPEEDS, topics.GYRO, topics.STAR_TRACKER)
+_SENSORS = (
+    topics.ATTITUDE,
+    topics.WHEEL_SPEEDS,
+    topics.GYRO,
+    topics.STAR_TRACKER,
+    topics.MAGNETIC_FIELD,
+)
 
 
 class RecorderNode(Node):
@@ -44,9 +50,9 @@ class RecorderNode(Node):
         if not path:
             raise InputError("bag: the parameter must name a folder")
         self._lockstep = scenario["simulation.clock"] == "lockstep"
-        self._stamps = dict.fromkeys(
-            topics.EVERY_STEP + (topics.GYRO,) * scenario.has_estimator, -1
-        )
+        stepwise = topics.EVERY_STEP + (topics.GYRO,) * scenario.has_estimator
+        stepwise += (topics.MAGNETIC_FIELD, topics.DIPOLES) * bool(scenario.torquer_names)
+        self._stamps = dict.fromkeys(stepwise, -1)
         self._sample_stamp = -1
         self._heard_at = 0.0
         self._unheard = {topics.TABLES, topics.STAR_TRACKER} if self._lockstep else set()

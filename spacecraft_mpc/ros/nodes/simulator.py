@@ -17,7 +17,14 @@ from ...messages.mounting import Mounting
 from ...model.signals import NANOSECONDS, State, is_sample_due, stamp_of
 from ...model.vectors import Array
 from ...plant import Plant
-from ..encoding import encode_attitude, encode_gyro, encode_joints, encode_sample, time_message
+from ..encoding import (
+    encode_attitude,
+    encode_field,
+    encode_gyro,
+    encode_joints,
+    encode_sample,
+    time_message,
+)
 from ..isolation import Isolation, sensor_owners
 from ..network import stay_on_localhost
 from ..parameters import declare_option, declare_scenario
@@ -59,9 +66,14 @@ class SimulatorNode(Node):
             [topics.GYRO, topics.STAR_TRACKER] if self.scenario.has_estimator else [topics.ATTITUDE]
         )
         names += [topics.WHEEL_SPEEDS, topics.TRUE_ATTITUDE, topics.TRUE_WHEELS]
+        self.torquers = self.scenario.torquer_names
+        names += [topics.MAGNETIC_FIELD] * bool(self.torquers)
         self._outputs = {name: advertise(self, name) for name in names + [topics.CLOCK] * lockstep}
         self._driver = _Lockstep(self) if lockstep else _WallTime(self)
-        subscribe(self, topics.WHEEL_TORQUES, self._on_torque, ANY_PUBLISHER)
+        field = "velocity" if self.scenario.takes_speeds else "effort"
+        self._listen(topics.WHEEL_TORQUES, field, self.scenario.wheel_names)
+        if self.torquers:
+            self._listen(topics.DIPOLES, "effort", self.torquers)
         subscribe(self, topics.RECORDED, self._on_recorded, ANY_PUBLISHER)
         if self._prints:
             steady_timer(self, _REPEAT_PERIOD, self._print_step)
@@ -90,6 +102,9 @@ class SimulatorNode(Node):
         self.sent, self._is_alone = {}, self.isolation.holds()
         if topics.CLOCK in self._outputs:
             self._send(topics.CLOCK, Clock(clock=time_message(stamp)))
+        if measured.field is not None:
+            field = self._mounting.imu_vector(measured.field)
+            self._send(topics.MAGNETIC_FIELD, encode_field(stamp, field))
         self._send(topics.WHEEL_SPEEDS, encode_joints(stamp, names, velocity=measured.wheel_speeds))
         if topics.ATTITUDE in self._outputs:
             self._send(topics.ATTITUDE, encode_attitude(stamp, seen))
@@ -98,10 +113,11 @@ class SimulatorNode(Node):
             self._send(topics.STAR_TRACKER, encode_sample(stamp, measured.attitude))
         self._send(topics.GYRO, encode_gyro(stamp, seen))
 
-    def fly(self, stamp: int, command: Array) -> None:
-        """Apply the present step's command."""
-        truth = self._plant.state
-        torque = self._plant.step(command, self.stamp / NANOSECONDS, self.scenario.period)
+    def fly(self, stamp: int, commands: dict[str, Array]) -> None:
+        """Apply the present step's commands, by topic."""
+        truth, time = self._plant.state, self.stamp / NANOSECONDS
+        wheels, dipoles = commands[topics.WHEEL_TORQUES], commands.get(topics.DIPOLES)
+        torque = self._plant.step(wheels, time, self.scenario.period, dipoles)
         self._truth = (stamp, truth, torque)
 
     def tell_truth(self) -> None:
@@ -125,14 +141,16 @@ class SimulatorNode(Node):
         if self._is_alone:
             self._outputs[topic].publish(message)
 
-    def _on_torque(self, message: Any) -> None:
-        try:
-            field = "velocity" if self.scenario.takes_speeds else "effort"
-            torque = decode_joints(message, field, self.scenario.wheel_names)
-        except ValueError as error:
-            self.get_logger().warning(f"ignored a command: {error}", throttle_duration_sec=5.0)
-            return
-        self._driver.on_torque(nanoseconds(message.header.stamp), torque)
+    def _listen(self, topic: str, field: str, names: list[str]) -> None:
+        def receive(message: Any) -> None:
+            try:
+                command = decode_joints(message, field, names)
+            except ValueError as error:
+                self.get_logger().warning(f"ignored a command: {error}", throttle_duration_sec=5.0)
+                return
+            self._driver.on_command(topic, nanoseconds(message.header.stamp), command)
+
+        subscribe(self, topic, receive, ANY_PUBLISHER)
 
     def _on_recorded(self, message: Any) -> None:
         self.recorded = nanoseconds(message.stamp)
@@ -145,16 +163,19 @@ class _Lockstep:
     def __init__(self, node: SimulatorNode) -> None:
         self._node = node
         self._flown = False
+        self._commands: dict[str, Array] = {}  # of the present step
         self._since = time.monotonic()
         self._peers = {"estimator": topics.ATTITUDE} if node.scenario.has_estimator else {}
         self._peers |= {"governor": topics.REFERENCE}
         self._heard_at: dict[str, float] = {}
         steady_timer(node, _REPEAT_PERIOD, self._prod)
 
-    def on_torque(self, stamp: int, torque: Array) -> None:
+    def on_command(self, topic: str, stamp: int, command: Array) -> None:
         if stamp == self._node.stamp and self._node.sent and not self._flown:
-            self._flown = True
-            self._node.fly(stamp, torque)
+            self._commands[topic] = command
+        if len(self._commands) == 1 + bool(self._node.torquers):
+            self._node.fly(stamp, self._commands)
+            self._flown, self._commands = True, {}
             try:
                 self.on_recorded()
             finally:
@@ -207,20 +228,16 @@ class _WallTime:
     def __init__(self, node: SimulatorNode) -> None:
         self._node = node
         self._start = self._offset = 0  # on the steady clock, and from that to the system's
-        self._command_stamp = self._stamp = 0
-        self._command: Array = (
-            node.scenario.array("initial.wheel_speeds")[:, None] * node.scenario.takes_speeds
-        )
+        self._stamp = 0
+        at_rest = node.scenario.array("initial.wheel_speeds")[:, None] * node.scenario.takes_speeds
+        self._latest = {topics.WHEEL_TORQUES: (0, at_rest)}  # each command, with its stamp
         self._created_at = self._alone_at = time.monotonic()
         self._timer = steady_timer(node, _REPEAT_PERIOD, self._await_peers)
 
-    def on_torque(self, stamp: int, torque: Array) -> None:
-        latest = time.time_ns() + self._lifetime
-        is_newer = (
-            stamp >= self._command_stamp or self._command_stamp > latest
-        )  # or a clock was set
-        if is_newer and stamp <= latest:
-            self._command_stamp, self._command = stamp, torque
+    def on_command(self, topic: str, stamp: int, command: Array) -> None:
+        newest, (last, _) = time.time_ns() + self._lifetime, self._latest.get(topic, (0, None))
+        if stamp <= newest and (stamp >= last or last > newest):  # or a clock was set
+            self._latest[topic] = stamp, command
 
     def on_recorded(self) -> None:
         """Real time waits for no recorder."""
@@ -259,12 +276,16 @@ class _WallTime:
         self._stamp = self._offset + self._start + self._node.stamp
         self._node.measure(self._stamp)
 
+    def _standing(self, topic: str) -> Array:
+        stamp, command = self._latest[topic]
+        holds = topic == topics.WHEEL_TORQUES and self._node.scenario.takes_speeds
+        return command * (holds or abs(self._stamp - stamp) < self._lifetime)
+
     def _tick(self) -> None:
         node = self._node
         # A late timer leaves several steps to take. One that is a hair early still takes one.
         while self._since_step() > 0.9 * node.scenario.period * NANOSECONDS:
-            is_fresh = abs(self._stamp - self._command_stamp) < self._lifetime
-            node.fly(self._stamp, self._command * (is_fresh or node.scenario.takes_speeds))
+            node.fly(self._stamp, {topic: self._standing(topic) for topic in self._latest})
             node.tell_truth()
             node.next_step()
             self._measure()

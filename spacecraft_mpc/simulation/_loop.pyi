@@ -1,0 +1,3 @@
+from ..model.vectors import Array
+
+def fly(*buffers: Array) -> int: ...
