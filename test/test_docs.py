@@ -46,6 +46,12 @@ def test_the_python_example_works_and_the_public_api_is_as_documented():
     assert all(f"`{name}`" in page("scenarios.md") for name in public)
 
 
+@pytest.mark.parametrize("name", ["cones.md", "orbit.md"])
+def test_a_pages_scenario_flies(name, cli, tmp_path):
+    (tmp_path / "given.yaml").write_text(*blocks(name, "yaml"))
+    assert cli("simulate", tmp_path / "given.yaml")[0] == 0
+
+
 def test_the_parameter_page_is_current():
     assert page("parameters.md") == reference_page()
 

@@ -15,6 +15,7 @@ from spacecraft_mpc.campaign.dispersions import Dispersions
 from spacecraft_mpc.campaign.report import PassRate
 from spacecraft_mpc.children import start_child, stop_children
 from spacecraft_mpc.scenario import parse_overrides
+from spacecraft_mpc.simulation.blocks import as_blocks
 from spacecraft_mpc.simulation.flying import record
 from spacecraft_mpc.simulation.loop import Loop
 from support.spacecraft import random_spacecraft
@@ -48,7 +49,7 @@ def test_a_run_is_the_same_to_the_last_bit_alone_and_in_a_batch(scenario):
     scenarios = [scenario.replace(Dispersions(scenario).draw(run)) for run in range(19)]
     samples = list(Loop(scenarios))
     for run in (0, 9, 18):
-        together, alone = record(scenario, samples, run), simulate(scenarios[run])
+        together, alone = record(scenario, as_blocks(samples, 64), run), simulate(scenarios[run])
         assert np.array_equal(together.attitude, alone.attitude)
         assert np.array_equal(together.torque, alone.torque)
 

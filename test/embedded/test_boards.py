@@ -21,6 +21,7 @@ from spacecraft_mpc.embedded.toolchain import build_firmware
 from spacecraft_mpc.errors import FlightError
 from spacecraft_mpc.flight.assembly import design_tables
 from spacecraft_mpc.flight.controller import Controller
+from spacecraft_mpc.simulation.blocks import as_blocks
 from spacecraft_mpc.simulation.flying import record
 from spacecraft_mpc.simulation.loop import Loop
 from support.tools import command, needs_boards
@@ -89,7 +90,7 @@ def test_torques_equal_the_hosts_bit_for_bit(cpu, scenario):
             assert np.array_equal(
                 loop.step(sample.measured, sample.target).torque, sample.command.torque
             )
-    flight = record(scenario, samples)
+    flight = record(scenario, as_blocks(samples, 64))
     expected = simulate(scenario)
     assert np.array_equal(flight.torque, expected.torque)
     assert np.array_equal(flight.failed_wheels, expected.failed_wheels)

@@ -11,6 +11,7 @@ from spacecraft_mpc.core.status import GovernorStatus, Status
 from spacecraft_mpc.design.governor import design_governor
 from spacecraft_mpc.flight.assembly import create_controller, host_arithmetic
 from spacecraft_mpc.model.signals import Reference, State
+from spacecraft_mpc.simulation.blocks import as_blocks
 from spacecraft_mpc.simulation.flying import record
 from spacecraft_mpc.simulation.loop import Loop
 from support.spacecraft import assert_within_limits, errors, lasting, random_spacecraft
@@ -25,7 +26,7 @@ def fly_with(scenario, events):
             yield sample
             events.get(step, lambda _: None)(loop)
 
-    return record(scenario, samples())
+    return record(scenario, as_blocks(samples(), 64))
 
 
 def assert_survives_failure(scenario, wheel, time):

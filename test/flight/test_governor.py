@@ -6,6 +6,7 @@ from spacecraft_mpc import load_scenario, simulate
 from spacecraft_mpc.core.status import GovernorStatus
 from spacecraft_mpc.guidance.targets import Targets
 from spacecraft_mpc.messages.preview import Preview
+from spacecraft_mpc.simulation.blocks import as_blocks
 from spacecraft_mpc.simulation.flying import record
 from spacecraft_mpc.simulation.loop import Loop
 from support.spacecraft import assert_within_limits, errors
@@ -41,7 +42,7 @@ def test_a_live_target_in_mid_slew_is_taken_up_without_a_jump():
         samples.append(sample)
         if len(samples) == 30:
             loop.targets = Targets([scenario.replace({"reference.quaternion": target})])
-    flight = record(scenario, samples)
+    flight = record(scenario, as_blocks(samples, 64))
     assert_within_limits(scenario, flight)
     assert not flight.governor_status.any()
     tracking = Rotation.from_quat(flight.reference).inv() * Rotation.from_quat(flight.attitude)

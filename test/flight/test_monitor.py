@@ -7,6 +7,7 @@ from spacecraft_mpc import load_scenario, measure, simulate
 from spacecraft_mpc.core.status import Status
 from spacecraft_mpc.model.signals import State
 from spacecraft_mpc.plant import Plant
+from spacecraft_mpc.simulation.blocks import as_blocks
 from spacecraft_mpc.simulation.flying import record
 from spacecraft_mpc.simulation.loop import Loop
 from support.spacecraft import errors, lasting, random_spacecraft
@@ -17,7 +18,7 @@ NOISY = {"sensors.wheel_speed_noise_rpm": 5, "sensors.wheel_speed_resolution_rpm
 def fly_undeclared(scenario, truth):
     loop = Loop([scenario])
     loop.plant = Plant([scenario.replace(truth)])
-    return record(scenario, loop)
+    return record(scenario, as_blocks(loop, 64))
 
 
 def surprises(scenario):
@@ -96,5 +97,5 @@ def test_a_good_motor_with_a_dead_tachometer_is_left_in_peace():
         return State(state.attitude, state.rate, state.wheel_speeds * [[0], [1], [1], [1]])
 
     loop.plant.measure = half_blind
-    flight = record(scenario, loop)
+    flight = record(scenario, as_blocks(loop, 64))
     assert (flight.failed_wheels[-1], errors(flight)[flight.time > 150].max() < 2e-5) == (1, True)

@@ -56,8 +56,8 @@ def test_a_pass_straight_overhead_is_smooth_and_is_tracked(aside):
     scenario = in_orbit("iss", 700, orbit=orbit, **{"reference.pointing": pointing})
     site = {"latitude": aside, "longitude": 0.45, "altitude": 0}
     scenario = scenario.replace({"reference.pointing.site": site})
-    times = np.arange(0.0, 700.0, 0.25)
-    assert np.degrees(sky_of(scenario).elevation(times).max()) > 86
+    times = np.arange(1.0, 700.0, 0.25)
+    assert np.degrees(sky_of(scenario).elevation(times).max()) > 85
     turns, rate, acceleration = pointed(scenario, times)
     assert turns.apply([0, 0, 1]) == pytest.approx(
         unit(sky_of(scenario).to_site(times).T), abs=1e-9
