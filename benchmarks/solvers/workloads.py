@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from spacecraft_mpc import Scenario, load_scenario
+from spacecraft_mpc.core.layout import ONE
 from spacecraft_mpc.design.design import Design, design_controller
 from spacecraft_mpc.flight.controller import Controller
 from spacecraft_mpc.flight.scaling import Signals, pack_inputs
@@ -41,6 +42,7 @@ class Workload:
     parameters: Array  # (steps, slots): the QP's, in floating point
     windows: Array  # (steps, 2, wheels): the first move's bounds
     exact: Array  # (steps, wheels): the optimum, in torque limits
+    probes: Array  # (steps, wheels): what our failure monitor adds to that
 
 
 class _Recorder(ShadowedArithmetic):
@@ -51,7 +53,8 @@ class _Recorder(ShadowedArithmetic):
     def step(self, signals: Signals) -> Command:
         command, shadow = super().step(signals), self.shadow
         qp = (shadow.parameters.copy(), np.array(shadow.window), self.exact)
-        self.steps.append((pack_inputs(signals)[0], *qp))
+        probe = self.states["watch"]["probe"][0, : len(self.exact)] / ONE
+        self.steps.append((pack_inputs(signals)[0], *qp, probe))
         return command
 
 

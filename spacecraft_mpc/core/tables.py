@@ -151,6 +151,10 @@ class Tables:
         return layout.SOLVERS[self.settings["solver"]] == "gpd"
 
     @property
+    def has_equal_blocks(self) -> bool:
+        return len(set(self.blocks[["variable_count", "parameter_count"]].tolist())) == 1
+
+    @property
     def warm_rows(self) -> int:
         """How many multipliers the state must hold."""
         if not self.uses_gpd:

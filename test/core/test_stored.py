@@ -27,7 +27,7 @@ def test_damaged_tables_are_refused_or_stay_within_their_arrays():
     inputs["attitude"][0, 3] = inputs["reference_attitude"][0, 0] = layout.ONE
     for _ in range(1500):
         tree = branch = json.loads(text)
-        while isinstance(branch, (dict, list)):
+        while isinstance(branch, (dict, list)) and branch:
             parent = branch
             key = rng.choice(list(branch) if isinstance(branch, dict) else range(len(branch)))
             branch = parent[key] if rng.random() < 0.9 else None

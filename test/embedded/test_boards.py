@@ -111,7 +111,7 @@ def test_a_bad_cable_and_resets_are_counted_and_change_no_torque(cpu, scenario, 
                 if step % 12 == 5:
                     emulator.reset()
 
-        flight = record(scenario, with_resets())
+        flight = record(scenario, as_blocks(with_resets(), 64))
     assert np.array_equal(flight.torque, simulate(scenario).torque)
     counts = vars(link.counts)
     assert counts.pop("mismatches") == 0

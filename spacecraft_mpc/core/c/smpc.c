@@ -39,7 +39,7 @@ static uint32_t watch_wheels(smpc_qp *qp, const smpc_input *measured, int is_val
 static uint32_t read_input(smpc_qp *qp, const smpc_input *measured, const smpc_input *now)
 {
     const smpc_settings *const settings = qp->design->settings;
-    const int32_t wheels = settings->wheel_count;
+    const int32_t wheels = SMPC_WHEELS_OF(settings);
     int32_t *const parameters = qp->parameters;
     uint32_t status;
 
@@ -103,7 +103,7 @@ static void clamp_torques(smpc_qp *qp)
     int32_t *const torque = qp->output->torque;
     int i;
 
-    for (i = 0; i < qp->design->settings->wheel_count; ++i) {
+    for (i = 0; i < SMPC_WHEELS_OF(qp->design->settings); ++i) {
         torque[i] = smpc_clamp(torque[i], qp->least_torque[i], qp->most_torque[i]);
     }
 }
@@ -125,7 +125,7 @@ static int32_t last_planned(const smpc_qp *qp, int index)
 static void add_probe(smpc_qp *qp, const smpc_input *now, int is_valid)
 {
     int32_t *const torque = qp->output->torque, *const probe = qp->state->watch.probe;
-    const int32_t count = qp->design->settings->wheel_count;
+    const int32_t count = SMPC_WHEELS_OF(qp->design->settings);
     smpc_room room;
     int i;
 
@@ -156,7 +156,7 @@ static void add_probe(smpc_qp *qp, const smpc_input *now, int is_valid)
 void smpc_control(const smpc_design *design, smpc_state *state, const smpc_input *measured,
                   const smpc_input *now, smpc_output *output)
 {
-    const int32_t wheel_count = design->settings->wheel_count;
+    const int32_t wheel_count = SMPC_WHEELS_OF(design->settings);
     smpc_qp qp;
     uint32_t status;
     int i, is_valid;
@@ -216,7 +216,7 @@ void smpc_copy_input(const smpc_settings *settings, const smpc_input *from, smpc
         to->attitude[i] = from->attitude[i];
         to->reference_attitude[i] = from->reference_attitude[i];
     }
-    for (i = 0; i < settings->wheel_count; ++i) {
+    for (i = 0; i < SMPC_WHEELS_OF(settings); ++i) {
         to->wheel_speed[i] = from->wheel_speed[i];
     }
     for (i = 0; i < 3; ++i) {

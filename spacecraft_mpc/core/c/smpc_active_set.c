@@ -33,6 +33,7 @@ typedef struct {
     const smpc_problem *problem;
     int32_t count;
     int32_t excused; /* the worst violation that was put down to rounding */
+    int32_t reach;   /* no row's value is larger */
     member members[N + 1];
     int32_t ratio[N];                /* how far each multiplier falls as the candidate's rises */
     uint8_t is_met[SMPC_BLOCK_ROWS]; /* active, or implied by the active rows */
@@ -60,11 +61,11 @@ static int32_t as_ratio(smpc_reciprocal inverse)
 /* vector -= amount * direction, for a Q2.30 direction. */
 static void subtract(int32_t *vector, int32_t amount, const int32_t *direction, int32_t count)
 {
-    const int32_t *const end = direction + count;
+    int32_t i;
 
-    do {
-        *vector++ -= smpc_multiply(amount, *direction++);
-    } while (direction != end);
+    for (i = 0; i < count; ++i) {
+        vector[i] -= smpc_multiply(amount, direction[i]);
+    }
 }
 
 /* Modified Gram-Schmidt: makes a member's columns of Q and R from those before it. Returns
@@ -183,23 +184,27 @@ static int32_t choose_candidate(working_set *set, const int32_t *v)
 {
     const smpc_problem *const problem = set->problem;
     member *const candidate = &set->members[set->count];
-    int32_t worst = 0, row;
+    const int32_t reach = set->reach, row_count = problem->row_count;
+    int32_t worst = 0, chosen = 0, row;
 
-    for (row = 0; row < problem->row_count; ++row) {
-        if (!set->is_met[row]) {
+    for (row = 0; row < row_count; ++row) {
+        const int32_t lower = problem->lower[row], upper = problem->upper[row];
+
+        /* Most rows are too far off to need their value. */
+        if ((upper < reach || lower > -reach) && !set->is_met[row]) {
             const int32_t value = set->count ? smpc_row_value(problem, row, v) : 0;
 
-            if (value - problem->upper[row] > worst) {
-                worst = value - problem->upper[row];
-                candidate->row = row;
-                candidate->sign = 1;
-            } else if (problem->lower[row] - value > worst) {
-                worst = problem->lower[row] - value;
-                candidate->row = row;
-                candidate->sign = -1;
+            if (value - upper > worst) {
+                worst = value - upper;
+                chosen = row;
+            } else if (lower - value > worst) {
+                worst = lower - value;
+                chosen = ~row;
             }
         }
     }
+    candidate->row = chosen < 0 ? ~chosen : chosen;
+    candidate->sign = chosen < 0 ? -1 : 1;
     candidate->multiplier = 0;
     return worst;
 }
@@ -223,13 +228,19 @@ static uint32_t excuse(working_set *set, int32_t *violation, int32_t tolerance)
 }
 
 /* Moves v against a unit direction. Returns 0, with v as it was, if that leaves the range. */
-static int move_solution(int32_t *v, int64_t distance, const int32_t *direction, int32_t n)
+static int move_solution(working_set *set, int32_t *v, int64_t distance, const int32_t *direction)
 {
+    int32_t n = smpc_variables(set->problem);
+
     if (distance > SMPC_RANGE) {
         return 0;
     }
     subtract(v, SMPC_FITS(distance), direction, n);
-    if (smpc_sum_products(v, v, n) <= (int64_t)SMPC_RANGE * SMPC_RANGE) {
+
+    /* |v| is at most the sum of its moves, with room for rounding and for units that are not. */
+    set->reach = smpc_clamp(set->reach + (int32_t)distance, 0, SMPC_RANGE);
+    set->reach = smpc_clamp(set->reach + ((int32_t)distance >> 8) + N, 0, SMPC_RANGE);
+    if (set->reach < SMPC_RANGE || smpc_sum_products(v, v, n) <= (int64_t)SMPC_RANGE * SMPC_RANGE) {
         return 1;
     }
     while (n-- > 0) {
@@ -250,7 +261,10 @@ static uint32_t iterate(working_set *set, int32_t *v, int32_t *violation, int32_
     if (!find_ratios(set)) {
         return SMPC_RANGE_CLAMPED;
     }
-    if (length != 0) {
+    if (set->count == 0) { /* the same as below, for a length of 1 */
+        distance = *violation;
+        step = (int64_t)smpc_saturate(distance, SMPC_ONE) << HEADROOM;
+    } else if (length != 0) {
         distance = divide(*violation, candidate->inverse);
         step = (int64_t)smpc_saturate(distance, SMPC_ONE) * as_ratio(candidate->inverse);
         step >>= RATIO_BITS - HEADROOM;
@@ -262,7 +276,7 @@ static uint32_t iterate(working_set *set, int32_t *v, int32_t *violation, int32_
     } else if (length == 0) {
         return excuse(set, violation, tolerance);
     }
-    if (!move_solution(v, distance, candidate->basis, smpc_variables(set->problem))) {
+    if (!move_solution(set, v, distance, candidate->basis)) {
         return SMPC_RANGE_CLAMPED;
     }
     move_multipliers(set, step);
@@ -286,7 +300,7 @@ uint32_t smpc_solve_active_set(const smpc_settings *settings, const smpc_problem
     int32_t violation = 0, i;
 
     set.problem = problem;
-    set.count = set.excused = 0;
+    set.count = set.excused = set.reach = 0;
     for (i = 0; i < problem->row_count; ++i) {
         set.is_met[i] = 0;
     }
@@ -296,7 +310,7 @@ uint32_t smpc_solve_active_set(const smpc_settings *settings, const smpc_problem
 
     for (i = 0; status == 0; ++i) {
         if (violation == 0) {
-            violation = choose_candidate(&set, solution->v);
+            violation = set.count < problem->row_count ? choose_candidate(&set, solution->v) : 0;
             if (violation <= settings->tolerance) {
                 break;
             }

@@ -16,8 +16,8 @@ static int32_t enclose(const smpc_slew_settings *settings, const int32_t *limits
 {
     int32_t least = SMPC_ONE, f;
 
-    for (f = 0; f < settings->face_count; ++f) {
-        envelope->face[f] = smpc_dot(limits, settings->face[f].share, settings->wheel_count);
+    for (f = 0; f < SMPC_FACES_OF(settings); ++f) {
+        envelope->face[f] = smpc_dot(limits, settings->face[f].share, SMPC_WHEELS_OF(settings));
         envelope->load[f] = 0;
         least = smpc_min(least, envelope->face[f]);
     }
@@ -37,7 +37,7 @@ void smpc_add_load(const smpc_slew_settings *settings, const int32_t *load, smpc
 {
     int32_t f;
 
-    for (f = 0; f < settings->face_count; ++f) {
+    for (f = 0; f < SMPC_FACES_OF(settings); ++f) {
         envelope->load[f] = smpc_add(envelope->load[f], smpc_dot3(settings->face[f].normal, load));
     }
 }
@@ -48,7 +48,7 @@ int32_t smpc_reach(const smpc_slew_settings *settings, const smpc_envelope *enve
     int32_t least_room = 1, its_height = 1, f;
 
     /* The least of room / height, found by cross-multiplying. */
-    for (f = 0; f < settings->face_count; ++f) {
+    for (f = 0; f < SMPC_FACES_OF(settings); ++f) {
         const int32_t height = smpc_dot3(settings->face[f].normal, vector);
         const int32_t load = height < 0 ? -envelope->load[f] : envelope->load[f];
         const int32_t room = smpc_max(envelope->face[f] - load, 0);
@@ -103,7 +103,7 @@ void smpc_full_torque(const smpc_means *means, smpc_envelope *envelope)
 {
     int32_t f;
 
-    for (f = 0; f < means->settings->face_count; ++f) {
+    for (f = 0; f < SMPC_FACES_OF(means->settings); ++f) {
         envelope->face[f] = means->torque.face[f];
         envelope->load[f] = 0;
     }
@@ -119,7 +119,7 @@ void smpc_lasting_torque(const smpc_means *means, int32_t pace, smpc_envelope *e
         return;
     }
     smpc_clear(centre);
-    for (i = 0; i < settings->wheel_count; ++i) {
+    for (i = 0; i < SMPC_WHEELS_OF(settings); ++i) {
         const smpc_slew_wheel *const wheel = &settings->wheel[i];
         const int32_t speed = means->wheel_speed[i];
         const int32_t up = spend(means, wheel, speed, pace);
@@ -144,7 +144,7 @@ static int survey_momentum(const int32_t *rate, smpc_means *means)
     smpc_apply(settings->inertia, rate, means->momentum);
     smpc_times(means->momentum, -SMPC_ONE, movable);
     smpc_clear(stored);
-    for (i = 0; i < settings->wheel_count; ++i) {
+    for (i = 0; i < SMPC_WHEELS_OF(settings); ++i) {
         const smpc_slew_wheel *const wheel = &settings->wheel[i];
         const int32_t held = smpc_multiply(means->wheel_speed[i], 2 * wheel->momentum);
 
@@ -153,7 +153,7 @@ static int survey_momentum(const int32_t *rate, smpc_means *means)
         add_along(wheel->axis, working(means, i, held), stored);
     }
     (void)enclose(settings, limits, capacity);
-    for (i = 0; i < settings->face_count; ++i) {
+    for (i = 0; i < SMPC_FACES_OF(settings); ++i) {
         is_full |= smpc_abs(smpc_dot3(settings->face[i].normal, stored)) >
                    smpc_multiply(capacity->face[i], settings->share.full);
         capacity->face[i] = smpc_multiply(capacity->face[i], settings->share.momentum);
@@ -173,11 +173,11 @@ uint32_t smpc_survey(const smpc_slew_settings *settings, const int32_t *rate,
     means->settings = settings;
     /* Short of three axes there is no envelope, and the plan is a best effort on all wheels. */
     means->retired_wheels = smpc_retired(settings->controllable, failed_wheels);
-    (void)smpc_admit(means->wheel_speed, wheel_speed, settings->wheel_count);
+    (void)smpc_admit(means->wheel_speed, wheel_speed, SMPC_WHEELS_OF(settings));
     status = survey_momentum(rate, means) ? SMPC_MOMENTUM_FULL : 0;
 
     means->least_margin = SMPC_ONE;
-    for (i = 0; i < settings->wheel_count; ++i) {
+    for (i = 0; i < SMPC_WHEELS_OF(settings); ++i) {
         const int32_t margin = settings->wheel[i].speed_limit - smpc_abs(means->wheel_speed[i]);
 
         means->least_margin = smpc_clamp(margin, 0, means->least_margin);

@@ -29,6 +29,16 @@ uint32_t smpc_admit(int32_t *to, const int32_t *from, int32_t count)
     return status;
 }
 
+#if defined(__GNUC__) && (defined(__ARM_FEATURE_CLZ) || defined(__x86_64__))
+/* Shifts a square up by as many pairs of bits as keep it below 1, and returns how many. */
+SMPC_INLINE int normalise(int64_t *square)
+{
+    const int spare = __builtin_clzll((uint64_t)*square | 1u) - 4, pairs = spare < 0 ? 0 : spare >> 1;
+
+    *square <<= 2 * pairs;
+    return pairs;
+}
+#else
 /* Shifts a square up by an even number of bits, if it stays below 1. */
 SMPC_INLINE void raise_below(int64_t *square, int bits, int *exponent)
 {
@@ -38,22 +48,31 @@ SMPC_INLINE void raise_below(int64_t *square, int bits, int *exponent)
     }
 }
 
+SMPC_INLINE int normalise(int64_t *square)
+{
+    int pairs = 0;
+
+    raise_below(square, 28, &pairs);
+    raise_below(square, 16, &pairs);
+    raise_below(square, 8, &pairs);
+    raise_below(square, 4, &pairs);
+    raise_below(square, 2, &pairs);
+    return pairs;
+}
+#endif
+
 smpc_reciprocal smpc_inverse_root(int64_t square)
 {
     smpc_reciprocal result;
     uint32_t x, y;
     int i;
 
-    result.exponent = 0;
-    raise_below(&square, 28, &result.exponent);
-    raise_below(&square, 16, &result.exponent);
-    raise_below(&square, 8, &result.exponent);
-    raise_below(&square, 4, &result.exponent);
-    raise_below(&square, 2, &result.exponent);
+    result.exponent = normalise(&square);
     x = (uint32_t)(square >> 29); /* Q1.31, from 1/4 to 1 */
 
     /* 2.13 - 1.215 x is within 9%; four iterations take that below one bit. */
     y = 2287070085u - (uint32_t)(((uint64_t)x * 2609192632u) >> 32);
+    SMPC_UNROLL
     for (i = 0; i < 4; ++i) {
         const uint32_t xy = (uint32_t)(((uint64_t)x * y) >> 30);
         const uint32_t xyy = (uint32_t)(((uint64_t)xy * y) >> 31);

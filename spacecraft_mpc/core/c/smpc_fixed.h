@@ -10,6 +10,13 @@
 #define SMPC_INLINE static
 #endif
 
+/* Before a loop whose count an export fixes. The host's counts vary, so it would only grow. */
+#if defined(__GNUC__) && __GNUC__ >= 8 && SMPC_EQUAL_BLOCKS
+#define SMPC_UNROLL _Pragma("GCC unroll 40")
+#else
+#define SMPC_UNROLL
+#endif
+
 /* C leaves the right shift of a negative number to the compiler. */
 typedef char smpc_right_shift_is_arithmetic[((int64_t)-3 >> 1) == -2 ? 1 : -1];
 
@@ -57,7 +64,13 @@ SMPC_INLINE int64_t smpc_round(int64_t x, int shift)
 /* A sum of up to four products of values within full scale, saturated to full scale. */
 SMPC_INLINE int32_t smpc_narrow(int64_t sum)
 {
-    return smpc_saturate(smpc_round(sum, 30), SMPC_ONE);
+    const int64_t rounded = sum + SMPC_ONE / 2;
+    const int32_t top = (int32_t)(rounded >> 32);
+
+    if ((uint32_t)top + SMPC_ONE / 4 >= SMPC_ONE / 2) {
+        return top < 0 ? -SMPC_ONE : SMPC_ONE;
+    }
+    return (int32_t)(rounded >> 30);
 }
 
 /* x times a Q2.30 factor. The caller knows that the result fits. */
@@ -78,25 +91,15 @@ SMPC_INLINE int64_t smpc_sum_products(const int32_t *a, const int32_t *b, int32_
     return sum;
 }
 
-/* x . factors, for Q2.30 factors. The caller knows that the result fits.
- * Most of a step is spent here, so it goes four terms at a time. */
+/* x . factors, for Q2.30 factors and count >= 1. The caller knows that the result fits. */
 SMPC_INLINE int32_t smpc_dot(const int32_t *x, const int32_t *factors, int32_t count)
 {
-    const int32_t *const rest = x + (count & ~3);
     int64_t sum = SMPC_ONE / 2;
+    int32_t i;
 
-    for (; x != rest; x += 4, factors += 4) {
-        sum += (int64_t)x[0] * factors[0];
-        sum += (int64_t)x[1] * factors[1];
-        sum += (int64_t)x[2] * factors[2];
-        sum += (int64_t)x[3] * factors[3];
-    }
-    if (count & 2) {
-        sum += (int64_t)*x++ * *factors++;
-        sum += (int64_t)*x++ * *factors++;
-    }
-    if (count & 1) {
-        sum += (int64_t)*x * *factors;
+    SMPC_UNROLL
+    for (i = 0; i < count; ++i) {
+        sum += (int64_t)x[i] * factors[i];
     }
     return SMPC_FITS(sum >> 30);
 }
@@ -108,6 +111,10 @@ SMPC_INLINE void smpc_cross(const int32_t *a, const int32_t *b, int64_t *product
     product[1] = (int64_t)a[2] * b[0] + (int64_t)a[0] * -b[2];
     product[2] = (int64_t)a[0] * b[1] + (int64_t)a[1] * -b[0];
 }
+
+/* The count in a table, which an export knows when it is compiled. */
+#define SMPC_WHEELS_OF(table) (SMPC_EXACT_SIZES ? SMPC_WHEELS : (table)->wheel_count)
+#define SMPC_FACES_OF(table) (SMPC_EXACT_SIZES ? SMPC_FACES : (table)->face_count)
 
 /* The failed wheels to do without: all of them, unless too few axes would remain. */
 SMPC_INLINE uint32_t smpc_retired(const uint32_t *controllable, uint32_t failed_wheels)

@@ -9,7 +9,7 @@ static int32_t effort(const smpc_slew_settings *settings, const int32_t *error)
 {
     int32_t largest = 0, i;
 
-    for (i = 0; i < settings->wheel_count; ++i) {
+    for (i = 0; i < SMPC_WHEELS_OF(settings); ++i) {
         largest = smpc_max(largest, smpc_abs(smpc_dot3(settings->wheel[i].stiffness, error)));
     }
     return largest;

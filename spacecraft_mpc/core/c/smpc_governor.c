@@ -11,6 +11,7 @@ void smpc_integrate(const smpc_governor *governor, smpc_plan *plan, int axis, in
     plan->offset[axis] = smpc_saturate(plan->offset[axis] + whole, SMPC_ONE);
 }
 
+#if SMPC_WITH_PAPER || SMPC_WITH_ZONE
 int smpc_is_outside(const smpc_zone *zone, const int32_t *angles)
 {
     int outside = 0, i;
@@ -38,6 +39,7 @@ uint32_t smpc_confine(const smpc_zone *zone, int32_t *angles)
     }
     return moved;
 }
+#endif
 
 void smpc_govern(const smpc_governor *governor, smpc_plan *plan, const smpc_input *input,
                  uint32_t wheel_news, int32_t latency, smpc_reference *reference)

@@ -40,10 +40,10 @@ void smpc_time_response(const smpc_predictor *predictor, smpc_history *history,
 
     smpc_copy(history->expected, before);
     smpc_clear(history->expected);
-    for (i = 0; i < predictor->wheel_count; ++i) {
+    for (i = 0; i < SMPC_WHEELS_OF(predictor); ++i) {
         largest = smpc_max(largest, smpc_abs(steps[i]));
     }
-    for (i = 0; i < predictor->wheel_count && largest >= SMALL_STEP; ++i) {
+    for (i = 0; i < SMPC_WHEELS_OF(predictor) && largest >= SMALL_STEP; ++i) {
         smpc_times(predictor->drive[i].turning, steps[i], part);
         smpc_sum(history->expected, part, history->expected);
     }

@@ -156,7 +156,7 @@ static uint32_t judge(const smpc_settings *settings, smpc_state *state, const fi
 void smpc_watch_wheels(const smpc_design *design, smpc_state *state, const smpc_input *measured)
 {
     const smpc_monitor *const monitor = &design->rig->monitor;
-    const int32_t count = design->settings->wheel_count;
+    const int32_t count = SMPC_WHEELS_OF(design->settings);
     smpc_watch *const watch = &state->watch;
     findings found = {0, 0, 0, 0, 0};
     int32_t rate[3], speeds[SMPC_WHEELS], i;

@@ -38,7 +38,7 @@ void smpc_watch_wheels_v1(const smpc_settings *settings, smpc_state *state,
     const uint32_t retired = smpc_retired(settings->controllable, state->failed_wheels);
     int i;
 
-    for (i = 0; i < settings->wheel_count; ++i) {
+    for (i = 0; i < SMPC_WHEELS_OF(settings); ++i) {
         const smpc_wheel *const wheel = &settings->wheel[i];
         const int32_t speed = parameters[SMPC_P_WHEEL_SPEED + i];
         const int32_t spin = (speed >> 1) + smpc_dot(parameters + SMPC_P_RATE, wheel->axis, 3);

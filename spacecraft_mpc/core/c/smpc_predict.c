@@ -64,7 +64,7 @@ static void find_other_acceleration(const smpc_predictor *predictor, smpc_histor
     int32_t momentum[3], expected[3], vector[3], i;
 
     smpc_apply(predictor->inertia, now->rate, momentum);
-    for (i = 0; i < predictor->wheel_count; ++i) {
+    for (i = 0; i < SMPC_WHEELS_OF(predictor); ++i) {
         add_multiple(predictor->drive[i].momentum, now->wheel_speed[i], momentum);
     }
     smpc_half_cross(momentum, now->rate, vector);
@@ -93,7 +93,7 @@ static void catch_up(const smpc_predictor *predictor, smpc_history *history, con
     int32_t *const owed = history->owed, gained[3], turn[3], i;
 
     smpc_copy(other, gained);
-    for (i = 0; i < predictor->wheel_count; ++i) {
+    for (i = 0; i < SMPC_WHEELS_OF(predictor); ++i) {
         owed[i] = smpc_add(smpc_multiply(smpc_limit(owed[i]), kept),
                            smpc_multiply(acted[i], SMPC_ONE - kept));
         add_multiple(predictor->drive[i].turning, owed[i], gained);
@@ -106,7 +106,7 @@ static void catch_up(const smpc_predictor *predictor, smpc_history *history, con
     smpc_times(turn, share, turn);
     smpc_turn(state->attitude, turn, state->attitude);
     smpc_sum(state->rate, gained, state->rate);
-    for (i = 0; i < predictor->wheel_count; ++i) {
+    for (i = 0; i < SMPC_WHEELS_OF(predictor); ++i) {
         const smpc_drive *const drive = &predictor->drive[i];
         const int32_t spun = smpc_scale(smpc_multiply(owed[i], share), &drive->period_spin);
 
@@ -138,7 +138,7 @@ static void lead(const smpc_predictor *predictor, const smpc_history *history, c
 
     smpc_copy(other, gained);
     smpc_times(other, predictor->other_weight, bent);
-    for (i = 0; i < predictor->wheel_count; ++i) {
+    for (i = 0; i < SMPC_WHEELS_OF(predictor); ++i) {
         sum_pending(predictor, history, i, sums);
         add_multiple(predictor->drive[i].turning, sums[0], gained);
         add_multiple(predictor->drive[i].turning, sums[1], bent);
@@ -151,7 +151,7 @@ static void lead(const smpc_predictor *predictor, const smpc_history *history, c
     smpc_sum(turn, bent, turn);
     smpc_turn(state->attitude, turn, state->attitude);
     smpc_sum(state->rate, gained, state->rate);
-    for (i = 0; i < predictor->wheel_count; ++i) {
+    for (i = 0; i < SMPC_WHEELS_OF(predictor); ++i) {
         state->wheel_speed[i] =
             smpc_speed_after(&predictor->drive[i], state->wheel_speed[i], 0, gained);
     }
@@ -161,12 +161,12 @@ static uint32_t look_ahead(const smpc_predictor *predictor, smpc_history *histor
                            const int32_t *acted, const int32_t *gain, smpc_input *input)
 {
     const uint32_t status =
-        smpc_admit(input->wheel_speed, input->wheel_speed, predictor->wheel_count);
+        smpc_admit(input->wheel_speed, input->wheel_speed, SMPC_WHEELS_OF(predictor));
     int32_t driven[3], other[3], i;
 
     (void)smpc_read_attitude(input->attitude, input->attitude);
     smpc_clear(driven);
-    for (i = 0; i < predictor->wheel_count; ++i) {
+    for (i = 0; i < SMPC_WHEELS_OF(predictor); ++i) {
         add_multiple(predictor->drive[i].turning, acted[i], driven);
         if (SMPC_WITH_LEAD) {
             input->wheel_speed[i] = refresh(predictor, history, i, input->wheel_speed[i], acted[i]);
@@ -188,7 +188,7 @@ uint32_t smpc_predict(const smpc_predictor *predictor, smpc_history *history,
     const uint32_t status = smpc_admit(input->rate, input->rate, 3);
     int32_t acted[SMPC_WHEELS], steps[SMPC_WHEELS], gain[3], i;
 
-    for (i = 0; i < predictor->wheel_count; ++i) {
+    for (i = 0; i < SMPC_WHEELS_OF(predictor); ++i) {
         const int32_t before = smpc_limit(history->acted[i]);
         const int is_dead = (wheel_news >> i) & 1u;
         int32_t torque = smpc_limit(last_torque[i]);

@@ -48,7 +48,7 @@ static uint32_t push(const smpc_design *design, smpc_state *state, const smpc_ro
                      int32_t sign)
 {
     const int32_t *const torque = null_torque(&design->rig->monitor, state->failed_wheels);
-    const int32_t count = design->settings->wheel_count;
+    const int32_t count = SMPC_WHEELS_OF(design->settings);
     /* A routine probe starts only with twice the room, as one cut short leaves wheels fuller. */
     const int32_t halving = state->watch.suspected != 0 || state->watch.phase != WAIT ? 2 : 1;
     uint32_t tried = 0;

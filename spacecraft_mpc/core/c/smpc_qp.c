@@ -4,32 +4,33 @@
 #include "smpc_solver.h"
 
 /* From a row's own format to the solver's. A bound beyond range is one that v cannot reach. */
-static int32_t widen(int32_t x, const smpc_row *row)
+static int32_t widen(int32_t x, int exponent)
 {
-    const int32_t limit = SMPC_RANGE >> row->exponent;
+    const int32_t limit = SMPC_RANGE >> exponent;
 
-    return smpc_clamp(x, -limit, limit) * ((int32_t)1 << row->exponent);
+    return (smpc_is_beyond(x, limit) ? (x < 0 ? -limit : limit) : x) * ((int32_t)1 << exponent);
 }
 
 /* Sets a row's bounds on v, given its value at the unconstrained optimum. */
 static void bound_row(const smpc_qp *qp, const smpc_row *row, int32_t offset,
                       int32_t *lower, int32_t *upper)
 {
-    const int is_retired = row->kind != SMPC_ROW_BODY && (qp->retired_wheels >> row->wheel) & 1u;
+    const int exponent = row->exponent;
     int32_t least = row->lower, most = row->upper;
 
     if (row->kind == SMPC_ROW_FIRST_MOVE) {
-        least = smpc_multiply(row->upper, qp->least_torque[row->wheel]);
-        most = smpc_multiply(row->upper, qp->most_torque[row->wheel]);
-    } else if (is_retired && row->kind == SMPC_ROW_LATER_MOVE) {
+        least = smpc_multiply(most, qp->least_torque[row->wheel]);
+        most = smpc_multiply(most, qp->most_torque[row->wheel]);
+    } else if ((qp->retired_wheels >> row->wheel) & 1u && row->kind != SMPC_ROW_BODY) {
+        if (row->kind != SMPC_ROW_LATER_MOVE) {
+            *lower = -SMPC_RANGE;
+            *upper = SMPC_RANGE;
+            return;
+        }
         least = most = 0;
-    } else if (is_retired) {
-        *lower = -SMPC_RANGE;
-        *upper = SMPC_RANGE;
-        return;
     }
-    *lower = widen(least - offset, row);
-    *upper = widen(most - offset, row);
+    *lower = widen(least - offset, exponent);
+    *upper = widen(most - offset, exponent);
 }
 
 static uint32_t solve(smpc_qp *qp, const smpc_problem *problem, smpc_solution *solution)
@@ -56,7 +57,7 @@ static uint32_t solve(smpc_qp *qp, const smpc_problem *problem, smpc_solution *s
 /* Solves one block, and writes the torque of each wheel in it. Its first moves lead its rows. */
 static uint32_t control_block(smpc_qp *qp, const smpc_block *block, int32_t *multipliers)
 {
-    const int32_t width = block->parameter_count;
+    const int32_t width = SMPC_EQUAL_BLOCKS ? SMPC_BLOCK_PARAMETERS : block->parameter_count;
     const smpc_row *const rows = qp->design->rows + block->first_row;
     const int32_t *const slots = qp->design->coefficients + block->first_coefficient;
     const int32_t *const offsets = slots + width;
@@ -66,6 +67,7 @@ static uint32_t control_block(smpc_qp *qp, const smpc_block *block, int32_t *mul
     uint32_t status, clamped = 0;
     int32_t i, wheels = 0;
 
+    SMPC_UNROLL
     for (i = 0; i < width; ++i) {
         parameters[i] = qp->parameters[slots[i]];
     }
@@ -74,9 +76,9 @@ static uint32_t control_block(smpc_qp *qp, const smpc_block *block, int32_t *mul
 
         bound_row(qp, &rows[i], offset, &problem.lower[i], &problem.upper[i]);
         if (rows[i].kind == SMPC_ROW_FIRST_MOVE) {
-            first_move[wheels++] = widen(offset, &rows[i]);
+            first_move[wheels++] = widen(offset, rows[i].exponent);
         }
-        if (i < block->hard_row_count && smpc_abs(offset) > SMPC_RANGE >> rows[i].exponent) {
+        if (smpc_is_beyond(offset, SMPC_RANGE >> rows[i].exponent) && i < block->hard_row_count) {
             clamped = SMPC_RANGE_CLAMPED;
         }
     }

@@ -77,7 +77,7 @@ static int32_t lasting_braking(const smpc_means *means, const int32_t *against, 
 
     /* Turning about the axis changes the gyroscopic torque's direction but not its size. */
     load = smpc_length(vector);
-    for (f = 0; f < settings->face_count; ++f) {
+    for (f = 0; f < SMPC_FACES_OF(settings); ++f) {
         const int32_t allowed = smpc_multiply(lasting.face[f], share->gyroscopic);
 
         lasting.face[f] -= smpc_multiply(smpc_min(load, allowed), share->mean_load);

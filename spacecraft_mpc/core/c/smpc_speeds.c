@@ -12,7 +12,7 @@ void smpc_command_speeds(const smpc_predictor *predictor, smpc_state *state, con
     int32_t gained[3], part[3], i;
 
     smpc_clear(gained);
-    for (i = 0; i < predictor->wheel_count; ++i) {
+    for (i = 0; i < SMPC_WHEELS_OF(predictor); ++i) {
         if (!((state->failed_wheels >> i) & 1u)) {
             smpc_times(predictor->drive[i].turning, state->torque[i], part);
             smpc_sum(gained, part, gained);
@@ -20,7 +20,7 @@ void smpc_command_speeds(const smpc_predictor *predictor, smpc_state *state, con
     }
     smpc_amplify(gained, &predictor->period_gain, gained);
 
-    for (i = 0; i < predictor->wheel_count; ++i) {
+    for (i = 0; i < SMPC_WHEELS_OF(predictor); ++i) {
         const smpc_drive *const drive = &predictor->drive[i];
         const int32_t spun = smpc_scale(state->torque[i], &drive->period_spin);
         int32_t command = smpc_clamp(state->speed[i], -SMPC_ONE, SMPC_ONE);

@@ -48,7 +48,7 @@ uint32_t smpc_track(const smpc_design *design, const smpc_input *input, int32_t 
         momentum[i] = smpc_narrow(smpc_sum_products(settings->body_momentum[i], rate, 3) +
                                   smpc_sum_products(settings->wheel_momentum[i],
                                                     parameters + SMPC_P_WHEEL_SPEED,
-                                                    settings->wheel_count));
+                                                    SMPC_WHEELS_OF(settings)));
     }
     smpc_cross(rate, momentum, gyroscopic);
     for (i = 0; i < 3; ++i) {
