@@ -46,7 +46,9 @@ def on_target(program: Program, workload: Workload, folder: Path) -> Result:
 
     words = np.array([[int(word, 16) for word in line.split()] for line in lines], dtype=np.uint32)
     bits = np.ascontiguousarray(words[:, 1:])
-    torques = bits.view(np.float32) if program.is_float else bits.view(np.int32) / 2**30 - workload.probes
+    torques = (
+        bits.view(np.float32) if program.is_float else bits.view(np.int32) / 2**30 - workload.probes
+    )
     instructions = words[:, 0] * cortex_m3.INSTRUCTIONS_PER_TICK
     return Result(
         median=round(np.median(instructions)),

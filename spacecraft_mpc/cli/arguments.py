@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, TextIO
 
 from ..errors import InputError
 from ..scenario import Scenario, load_scenario, parse_overrides, shipped_scenarios
+from ..space.passes import missed_passes
 
 if TYPE_CHECKING:
     from ..bags.recording import Recording
@@ -29,7 +30,7 @@ def flown_scenario(options: Namespace, recording: "Recording") -> Scenario:
 
 
 def _warned_of(scenario: Scenario) -> Scenario:
-    for warning in scenario.warnings:
+    for warning in (*scenario.warnings, *missed_passes(scenario)):
         print(f"spacecraft-mpc: warning: {warning}", file=sys.stderr)
     return scenario
 

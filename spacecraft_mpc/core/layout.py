@@ -132,7 +132,7 @@ def settings_dtype(wheels: int) -> np.dtype[np.void]:
 SETTINGS = settings_dtype(MAX_WHEELS)
 
 ZONE = np.dtype([("walled", "<u4"), *_vectors("lower", "upper", "margin")])
-CONE = np.dtype([*_vectors("body", "direction"), *_words("angle", "edge", "inner", "outer")])
+CONE = np.dtype(_vectors("body", "direction") + _words("rate", "angle", "edge", "inner", "outer"))
 SLEW_WHEEL = np.dtype(
     [
         *_vectors("axis"),
@@ -169,7 +169,7 @@ def governor_dtype(wheels: int, faces: int, cones: int) -> np.dtype[np.void]:
     ]
     shared = [*_words("formulation", "horizon", "integral_gain", "integral_band"), ("zone", ZONE)]
     walls: list[Any] = [
-        *_words("count", "margin", "berth", "spare", "fading"),
+        *_words("count", "margin", "berth", "spare", "fading", "mislead"),
         ("cone", CONE, (cones,)),
     ]
     parts: list[Any] = [("slew", slew)] * bool(wheels) + [("cones", walls)] * bool(cones)
@@ -186,6 +186,7 @@ PLAN = np.dtype(
         *_words("derating", "peak_speed", "calm_periods"),
         *_masks("wheel_news"),
         *_words("stalled_periods", "is_guided", "trail"),
+        ("refuge", [("attitude", "<i4", 4), *_masks("tries")]),
     ]
 )
 REFERENCE = np.dtype(

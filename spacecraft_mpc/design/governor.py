@@ -50,7 +50,7 @@ def design_governor(scenario: Scenario) -> GovernorTables:
         _set_wheels(slew, scenario, scales)
         _set_stiffness(slew, scenario)
     if scenario.has_cones:
-        _set_cones(settings["cones"], scenario)
+        _set_cones(settings["cones"], scenario, scales)
     return GovernorTables(np.asarray(settings), design_predictor(scenario, scales), scales)
 
 
@@ -64,11 +64,13 @@ def _set_zone(zone: Any, scenario: Scenario) -> None:
         zone["margin"] = to_q30(margin / ANGLE_RANGE)
 
 
-def _set_cones(table: Any, scenario: Scenario) -> None:
+def _set_cones(table: Any, scenario: Scenario, scales: Scales) -> None:
     cones, margin = scenario.cones, margins.cone_margin(scenario)
-    if (room := np.pi - cones.barred_angle).min() <= 1.5 * margin:
+    angles = cones.barred_angle + margins.room_to_yield(scenario)
+    if (room := np.pi - angles).min() <= 1.5 * margin:
         kind, number = cones.names[room.argmin()].split()
-        cause = f"cone {number} leaves no room beside a governor.cone_margin of {margin:.2g} rad"
+        kept = (margin + angles - cones.barred_angle)[room.argmin()]
+        cause = f"cone {number} leaves no room beside the {kept:.2g} rad that are kept from it"
         raise scenario.error(f"constraints.{kind}.angle", cause)
     table["count"], table["margin"] = len(cones), to_fraction(margin / ANGLE_RANGE)
     table["berth"] = to_fraction(margins.berth(scenario) / ANGLE_RANGE)
@@ -76,11 +78,13 @@ def _set_cones(table: Any, scenario: Scenario) -> None:
     table["spare"] = to_fraction(margins.spare_braking(scenario) ** 2)
     lag = effective_lags(scenario)[1].mean()
     table["fading"] = to_fraction(lag / (lag + scenario.period))
+    table["mislead"] = to_fraction(margins.MISLEAD)
     rows = table["cone"][: len(cones)]
     rows["body"], rows["direction"] = to_q30(cones.barred_body.T), to_q30(cones.direction.T)
-    rows["angle"] = to_q30(cones.barred_angle / ANGLE_RANGE)
-    for name, share in (("edge", 0.0), ("inner", 0.25), ("outer", 1.0)):
-        rows[name] = to_q30(np.cos(cones.barred_angle + share * margin))
+    rows["rate"] = to_q30(np.minimum(scenario.cone_rates / scales.rate, 1.0))
+    rows["angle"], rows["edge"] = to_q30(angles / ANGLE_RANGE), to_q30(np.cos(cones.barred_angle))
+    for name, share in (("inner", 0.25), ("outer", 1.0)):
+        rows[name] = to_q30(np.cos(angles + share * margin))
 
 
 def _set_timing(slew: Any, scenario: Scenario, scales: Scales) -> None:

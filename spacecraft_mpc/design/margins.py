@@ -8,11 +8,14 @@ from ..model.spacecraft import usable
 from ..model.vectors import Array
 from ..scenario import Scenario
 from .estimator import attitude_jitter
-from .tuning import tune, weakest_acceleration
+from .tuning import effective_lags, ramp_steps, tune, weakest_acceleration
 from .wheel_limits import MAX_CLEARANCE
 
 INERTIA_ERROR = 0.2
 """The true inertia is within this share of the declared one."""
+
+MISLEAD = INERTIA_ERROR / (1.0 - INERTIA_ERROR)
+"""The share by which the body's answer to a torque may therefore differ from that predicted."""
 
 RATE_ERROR = 0.015
 """The true rate, and so the true momentum, is within this share of the planned one."""
@@ -83,7 +86,7 @@ def _torque_share(scenario: Scenario) -> float:
     if not np.isfinite(widths).any():
         return share
     margin = scenario["governor.zone_margin"] * widths[np.isfinite(widths)].min()
-    gentle = margin / (INERTIA_ERROR / (1.0 - INERTIA_ERROR) * tune(scenario).linear_zone)
+    gentle = margin / (MISLEAD * tune(scenario).linear_zone)
     return share * float(np.clip(gentle, _CREEP, _HEAVIER))
 
 
@@ -97,9 +100,18 @@ def cone_margin(scenario: Scenario) -> float:
     return float(min(_LEAST_CONE_MARGIN + _NOISE_SIGMAS * noise, 0.5))
 
 
+def room_to_yield(scenario: Scenario) -> Array:
+    """What each cone gains on an instrument at rest, before the plan has got up to its rate."""
+    rates, lag = scenario.cone_rates, effective_lags(scenario)[1].max()
+    response = lag + (2.0 + 2.0 * ramp_steps(scenario)) * scenario.period
+    return np.asarray(
+        1.5 * rates**2 / (_HEAVIER * weakest_acceleration(scenario)) + rates * response
+    )
+
+
 def most_lag(scenario: Scenario) -> float:
     """In torque limits. Among cones, the plan restarts as soon as no lighter body explains it."""
-    return 1.4 * INERTIA_ERROR / (1.0 - INERTIA_ERROR) if scenario.has_cones else 1.0
+    return 1.4 * MISLEAD if scenario.has_cones else 1.0
 
 
 def berth(scenario: Scenario) -> float:

@@ -30,7 +30,8 @@ class SlewLimits:
     lag: float  # s
     braking: float  # the share of the torque that the governor counts on, to stop short of a cone
     cones: Cones
-    cone_margin: float
+    cone_margins: Array
+    cone_rates: Array
     zone: tuple[Array, Array] | None  # within its margins; infinite where there is no wall
     least_turn: float  # rad; the governor makes a smaller one as quickly by itself
 
@@ -54,7 +55,8 @@ def design_planner(scenario: Scenario) -> SlewLimits:
         lag=float(effective_lags(scenario)[1].mean()),
         braking=shares["inertia"] * shares["braking"],
         cones=scenario.cones,
-        cone_margin=_CONE_ROOM * margins.cone_margin(scenario),
+        cone_margins=_CONE_ROOM * margins.cone_margin(scenario) + margins.room_to_yield(scenario),
+        cone_rates=scenario.cone_rates,
         zone=zone,
         least_turn=min(weakest_acceleration(scenario) * (_LEAST_PERIODS * period) ** 2 / 4, 0.2),
     )

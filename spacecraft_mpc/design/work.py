@@ -165,9 +165,10 @@ def _flight_governor(governor: Array) -> int:
 
 
 def _cone_walls(cones: int) -> int:
-    """Reading the directions, clearing the target in eight passes, and setting the walls."""
+    """Reading the directions, clearing three attitudes in eight passes, and setting the walls."""
     closeness = 170
     edge = closeness + _CONE_AXES + _TURN + _DIRECTION + 7 * _VECTOR
     push = cones * closeness + 2 * edge + _DIRECTION + _ROOT + 4 * _VECTOR
-    each = _DIRECTION + 5 * closeness + _SINE + _ROOT + 3 * _ARC_GAP + 200
-    return 8 * push + 3 * _ARC + 2 * _ROOT + 300 + cones * each
+    seek = 4 * (2 * _DIRECTION + _ARCTANGENT + 300) + _TURN + 3 * _DIRECTION + 20 * _VECTOR
+    each = _DIRECTION + 8 * closeness + _SINE + 2 * _ROOT + 3 * _ARC_GAP + 300
+    return 3 * 8 * push + seek + 3 * _ARC + 4 * _ROOT + 400 + cones * each

@@ -35,7 +35,7 @@ _PARTS = {
     "active_set": ("active_set.c",),
     "gpd": ("gpd.c",),
     "zone": ("zone.c", "walls.c"),
-    "cones": ("cones.c", "walls.c"),
+    "cones": ("cones.c", "refuge.c", "walls.c"),
     "magnets": ("magnets.c",),
     "monitor": ("monitor.c",),
     "monitor_v1": ("monitor_v1.c",),

@@ -142,8 +142,11 @@ def _obstacles(slew: Slew) -> str:
     cones, least = slew.request.limits.cones, []
     for guess in islice(guesses(slew), _MOST_GUESSES):
         motion = slew.motion(*(x[..., None] for x in (guess.rates, guess.idle, guess.durations)))
-        least.append(cones.margins(motion.attitude, slew.request.directions).min(axis=(1, 2)))
+        directions = slew.request.directions_after(motion.times)
+        least.append(cones.margins(motion.attitude, directions).min(axis=(1, 2)))
     is_hit = np.min(least, axis=0) < slew.kept
+    if slew.is_overfull:
+        return "no path was found: the start tumbles, with more momentum than the wheels can hold"
     if names := [name for name, hit in zip(cones.names, is_hit, strict=True) if hit]:
         return f"no path was found past {' and '.join(names)}"
     return "no path was found within the wheels' torque and momentum, from this start"

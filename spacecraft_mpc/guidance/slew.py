@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import null_space
 
+from ..design.margins import MISLEAD
 from ..design.planner import SlewLimits
 from ..model import attitude
 from ..model.signals import State, Target
@@ -39,6 +40,14 @@ class Request:
         given = self.goal.cone_directions
         return self.limits.cones.direction if given is None else given.reshape(-1, 3).T
 
+    def directions_after(self, times: Array) -> Array:
+        """(3, cones, points, candidates), as each cone goes on turning at its present rate."""
+        directions, spins = self.directions[..., None, None], self.goal.cone_spins
+        if spins is None:
+            return directions
+        turns = spins.reshape(-1, 3).T[..., None, None] * times
+        return attitude.rotate(attitude.from_rotation_vector(turns), directions)
+
     def goal_after(self, time: Array | float) -> Array:
         return attitude.turned(self.goal.attitude, self.goal.rate * time)
 
@@ -51,6 +60,10 @@ class Motion:
     attitude: Array  # (4, points, candidates)
     rate: Array  # (3, points, candidates)
     idle: Array  # (spare wheels, knots, candidates): the null space's momentum, in `Slew.idle_unit`
+
+    @property
+    def times(self) -> Array:
+        return np.cumsum(np.vstack([0.0 * self.steps[:1], self.steps]), axis=0)
 
 
 class Slew:
@@ -75,11 +88,12 @@ class Slew:
         self._stranded = (craft.wheel_axes @ (spins * ~working[:, None]))[:, None]
         total = craft.inertia @ start.rate + craft.wheel_axes @ spins
         self._momentum = attitude.rotate(start.attitude, total)[:, None]  # inertial
+        self.is_overfull = bool(np.abs(self.momentum_rows @ total).max() > 1.0)
 
         # An end may lie within a margin. The path then comes no closer than it does.
         ends = np.hstack([start.attitude, request.goal.attitude])
         self.end_margins = limits.cones.margins(ends, request.directions)
-        self.kept = np.minimum(limits.cone_margin, self.end_margins.min(axis=1) - 1e-6)
+        self.kept = np.minimum(limits.cone_margins, self.end_margins.min(axis=1) - 1e-6)
 
     def motion(self, rates: Array, idle: Array, durations: Array) -> Motion:
         """From the rates at the inner knots, and the idle momentum at all but the first."""
@@ -157,7 +171,7 @@ class Slew:
         arc = np.minimum(speed * (0.5 * time / braking + limits.reversal), np.pi)
         axis, body = (rate / speed)[:, None], cones.barred_body[..., None, None]
         inverse = attitude.conjugate(motion.attitude[:, None, 1:-1])
-        direction = attitude.rotate(inverse, self.request.directions[..., None, None])
+        direction = attitude.rotate(inverse, self.request.directions_after(motion.times[1:-1]))
         fixed = dot(axis, body) * dot(axis, direction)
         level, rising = dot(body, direction) - fixed, dot(cross(axis, body), direction)
         peak = np.maximum(level, level * np.cos(arc) + rising * np.sin(arc))
@@ -166,7 +180,9 @@ class Slew:
         # Between two points, the path and the cone's edge may each bend by this much.
         edge, step = (cones.barred_angle + self.kept)[:, None, None], motion.steps
         sag = (speed * np.maximum(step[1:], step[:-1])) ** 2 / 8.0 * (1.0 + 1.0 / np.sin(edge))
-        edge = np.minimum(edge + sag, 0.5 * (edge + np.pi))
+        drift = 2.0 * arc * np.minimum(limits.cone_rates[:, None, None] / speed, 1.0)
+        mislead = MISLEAD * limits.lag * speed
+        edge = np.minimum(edge + sag + drift + mislead, 0.5 * (edge + np.pi))
         trail = (_TRAIL * limits.lag * speed) ** 2 * (0.5 * np.maximum(np.cos(edge), 0.0) + 0.25)
         return np.asarray((np.cos(edge) - trail - peak) / np.sin(edge))
 

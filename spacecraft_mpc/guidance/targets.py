@@ -8,7 +8,7 @@ import numpy as np
 from ..design.planner import twist_rate
 from ..model import attitude
 from ..model.signals import Target, map_target
-from ..model.vectors import Array, norm, stack_runs
+from ..model.vectors import Array, cross, dot, norm, stack_runs
 from ..scenario import Scenario
 from ..space import sky_of
 
@@ -60,8 +60,11 @@ class Targets:
         """With the directions of the cones, if any of them moves."""
         if not self._shared.has_moving_cones:
             return target
-        directions = cone_directions(self._shared, times).swapaxes(0, 1).reshape(-1, len(times), 1)
-        return replace(target, cone_directions=directions)
+        directions, spins = (
+            vectors(self._shared, times).swapaxes(0, 1).reshape(-1, len(times), 1)
+            for vectors in (cone_directions, _cone_spins)
+        )
+        return replace(target, cone_directions=directions, cone_spins=spins)
 
     def _swung(self, base: Array, times: Array) -> Target:
         angle = self._frequency * times[:, None] + self._phase + np.zeros(base.shape[2])
@@ -97,3 +100,12 @@ def cone_directions(scenario: Scenario, times: Array) -> Array:
                 towards = sky_of(scenario).towards(source, times)
                 directions[:, index] = towards / norm(towards)
     return directions
+
+
+def _cone_spins(scenario: Scenario, times: Array) -> Array:
+    spins = np.zeros((3, len(scenario.cones), len(times)))
+    for index, source in enumerate(scenario.cones.sources):
+        if source in ("nadir", "velocity"):
+            towards, change = (sky_of(scenario).towards(source, times, order) for order in (0, 1))
+            spins[:, index] = cross(towards, change) / dot(towards, towards)
+    return spins

@@ -2,10 +2,13 @@
 
 import csv
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any, TextIO
 
 import numpy as np
 
+from ..design.governor import design_governor
+from ..design.margins import cone_margin, room_to_yield
 from ..design.planner import design_planner
 from ..model import attitude
 from ..model.signals import NANOSECONDS, State, stamp_of
@@ -13,7 +16,7 @@ from ..model.vectors import Array
 from ..scenario import Scenario
 from ..scenario.table import MAX_STEPS
 from .guide import Plan
-from .planner import plan_slew
+from .planner import NoPath, plan_slew
 from .slew import Request
 from .targets import Targets, cone_directions
 
@@ -26,10 +29,15 @@ _NO_TURN = 1e-6  # rad
 class Upload:
     rows: Array  # the last is on the target
     margins: dict[str, float]  # rad, the least to each cone
+    too_near: list[str]  # the cones whose margin the target is in
 
     def __str__(self) -> str:
         lines = [
             f"  {name:<12}{np.degrees(m):.2f} deg to spare" for name, m in self.margins.items()
+        ]
+        lines += [
+            f"  The core will stop short: the target is in the margin of {name}"
+            for name in self.too_near
         ]
         return "\n".join([f"Planned a slew of {self.rows[-1, 0]:g} s", *lines])
 
@@ -40,6 +48,7 @@ class Upload:
 def plan_upload(scenario: Scenario) -> Upload:
     """From the scenario's start to its first target. Raises NoPath."""
     scenario = scenario.replace(_first_target_alone(scenario) | {"governor.path": "fastest"})
+    design_governor(scenario)  # what it refuses cannot be flown
     targets, limits = Targets([scenario]), design_planner(scenario)
     given = (scenario.array(f"initial.{key}")[:, None] for key in ("rate", "wheel_speeds"))
     start, goal = State(scenario.attitudes("initial"), *given), targets.at(0.0)
@@ -62,7 +71,12 @@ def plan_upload(scenario: Scenario) -> Upload:
     least = limits.cones.margins(table[:, 1:5].T, cone_directions(scenario, table[:, 0])).min(
         axis=1
     )
-    return Upload(table, dict(zip(limits.cones.names, least.tolist(), strict=True)))
+    margins = dict(zip(limits.cones.names, least.tolist(), strict=True))
+    if broken := [name for name, margin in margins.items() if margin < 0.0]:
+        raise NoPath(f"no path was found past {' and '.join(broken)}")
+    kept = cone_margin(scenario) + room_to_yield(scenario)
+    ends = limits.cones.margins(table[-1, 1:5], cone_directions(scenario, table[-1:, 0])[..., 0])
+    return Upload(table, margins, list(compress(margins, ends < kept)))
 
 
 def _first_target_alone(scenario: Scenario) -> dict[str, Any]:

@@ -28,6 +28,7 @@ class Target:
     rate: Array  # (3, runs), rad/s
     acceleration: Array  # (3, runs), rad/s^2
     cone_directions: Array | None = None  # (3 * cones, runs), inertial, if any cone moves
+    cone_spins: Array | None = None  # likewise, their angular velocities in rad/s
 
 
 @dataclass(frozen=True)
@@ -58,9 +59,8 @@ class Command:
 
 
 def map_target(target: Target, change: Callable[[Array], Array]) -> Target:
-    parts = (change(part) for part in (target.attitude, target.rate, target.acceleration))
-    cones = None if target.cone_directions is None else change(target.cone_directions)
-    return Target(*parts, cone_directions=cones)  # type: ignore[misc]
+    parts = {name: change(part) for name, part in vars(target).items() if part is not None}
+    return Target(**parts)
 
 
 def pick_run(target: Target, run: int) -> Target:

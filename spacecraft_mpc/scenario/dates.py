@@ -6,24 +6,21 @@ from datetime import datetime, timezone
 
 _YEARS = range(1957, 2100)
 _EXAMPLE = "write it as 2026-12-11T03:45:00Z"
+_RESPELLINGS = (
+    (r"\(?(?<![a-z])(?:UTCG?|UT|GMT)\b\)? *", " UTC"),
+    (r" UTC([+-]) *(?=\d)", r" \1"),  # dateutil would turn this sign
+    # It would take these minutes, as file names have them, for a time zone.
+    (r"^(\d{4}-\d\d-\d\d)[T _](\d\d)-(\d\d)-(\d\d)", r"\1 \2:\3:\4"),
+    (r"^(\d{4}-\d\d-\d\d)[T _](\d\d)-(\d\d)(?!\d)", r"\1 \2:\3"),
+)
 
 
 def tidy_date(text: str) -> str:
     """ISO 8601, in UTC. Raises ValueError for a date that is unreadable or could mean two."""
-    from dateutil import parser
-
-    text = re.sub(r"(?i)\b(?:UTC|GMT)(?=[+-]\d)", "", text.strip())  # it would turn their sign
-    day_of_year = re.fullmatch(r"(\d{4}-\d{3})(?:[T ](.*))?", text)
     try:
-        if day_of_year:
-            text = f"{datetime.strptime(day_of_year[1], '%Y-%j').date()} {day_of_year[2] or ''}"
         with warnings.catch_warnings():
-            warnings.simplefilter("error")  # of a time zone that it does not know
-            # Two readings, which differ in what is missing and, but after a year, in what is first.
-            readings = {
-                parser.parse(text, default=default, dayfirst=is_late > text[:4].isdigit())
-                for is_late, default in enumerate((datetime(2000, 1, 1), datetime(2004, 3, 2)))
-            }
+            warnings.simplefilter("error")  # of a time zone that dateutil does not know
+            readings = _readings(_respelt(text))
         date = readings.pop()
         date = date.astimezone(timezone.utc).replace(tzinfo=None) if date.tzinfo else date
     except (ValueError, OverflowError, Warning) as error:
@@ -33,3 +30,28 @@ def tidy_date(text: str) -> str:
     if date.year not in _YEARS:
         raise ValueError(f"must be from {_YEARS[0]} to {_YEARS[-1]}, not in {date.year}")
     return f"{date.isoformat()}Z"
+
+
+def _respelt(text: str) -> str:
+    text = text.strip()
+    for pattern, plain in _RESPELLINGS:
+        text = re.sub(pattern, plain, text, flags=re.IGNORECASE)
+    if day_of_year := re.fullmatch(r"(\d{4})[-/:](\d{3})(?:[T :](.*))?", text):
+        year, day, rest = day_of_year.groups("")
+        date = datetime.strptime(year + day, "%Y%j").date()
+        if date.year != int(year):
+            raise ValueError("not a leap year")
+        return f"{date} {rest}"
+    return text
+
+
+def _readings(text: str) -> set[datetime]:
+    """They differ in what is missing and, unless a year leads, in what comes first."""
+    from dateutil import parser
+
+    orders = [(False, False)] + [(True, False), (False, True)] * (not text[:4].isdigit())
+    return {
+        parser.parse(text, default=default, dayfirst=is_day_first, yearfirst=is_year_first)
+        for default in (datetime(2000, 1, 1), datetime(2004, 3, 2))
+        for is_day_first, is_year_first in orders
+    }

@@ -48,6 +48,12 @@ class Orbit:
             return float(self.tle[1][52:63]) * 2.0 * math.pi / 86_400.0
         return math.sqrt(EARTH_GM / (EARTH_RADIUS + self.altitude) ** 3)
 
+    @property
+    def fastest_turn(self) -> float:
+        """The rate of nadir at perigee, in rad/s. The velocity turns no faster."""
+        eccentricity = float(f"0.{self.tle[1][26:33]}") if self.tle else 0.0
+        return self.mean_motion * math.sqrt((1.0 + eccentricity) / (1.0 - eccentricity) ** 3)
+
 
 def has_orbit(values: Keyed) -> bool:
     return bool(values["orbit.tle"] or values["orbit.altitude"])

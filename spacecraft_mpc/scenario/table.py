@@ -252,6 +252,8 @@ _TABLE = (
             description="Share of the zone's width that the reference keeps from each wall."),
     _number("governor.cone_margin", unit="rad", minimum=1e-4, maximum=0.5,
             description="What the reference keeps from each cone. Default: derived."),
+    _number("governor.cone_rate", default=0.0, unit="rad/s", maximum=1.0,
+            description="The fastest that firmware turns the direction of a fixed cone."),
     Parameter("governor.path", Kind.TEXT, None, choices=("eigenaxis", "fastest"),
               description="The governor's route, or a planned one. Default: with cones, fastest."),
 

@@ -7,6 +7,12 @@ from datetime import datetime, timedelta
 _WIDTH = 69
 _SATELLITE = r"([0-9A-Z]\d{0,4})"
 _POWER = r"([+-]?\d{5}[+-]\d)"
+_LOOSE_POWER = r"[ +-]\d{5}[ +-]\d"
+_IN_COLUMNS = re.compile(  # a first line may have blanks, where its columns are still whole
+    r"(?<!\S)1 [ 0-9A-Z][ \d]{3}\d[A-Z ] [ 0-9A-Z]{8} \d\d[ \d]{2}\d\.\d{8} [ +0-]\.\d{8} "
+    rf"(?:{_LOOSE_POWER}| {{8}}) {_LOOSE_POWER} [ \d] [ \d]{{4}}\d(?!\S)",
+    re.ASCII,
+)
 _DECIMAL = r"(\d{1,3}\.\d{4})"
 _LINES = (
     (
@@ -24,17 +30,19 @@ _LINES = (
 
 def tidy_tle(texts: Iterable[str]) -> tuple[str, str]:
     """The two lines in their columns, without any name. Raises ValueError with the cause."""
-    text = " ".join(" ".join(texts).split())
-    lines = []
+    pasted = "\n".join(texts)
+    text, lines = " ".join(pasted.split()), []
     for number, (fields, columns) in enumerate(_LINES, start=1):
-        found = re.findall(rf"(?<!\S){fields}(?!\S)", text, re.ASCII)
+        found = [columns.format(*f) for f in re.findall(rf"(?<!\S){fields}(?!\S)", text, re.ASCII)]
+        if number == 1 and not found:
+            found = [line[0] for line in _IN_COLUMNS.finditer(pasted)]
         if len(found) != 1:
             raise ValueError(
                 "holds more than one satellite"
                 if found
                 else f"line {number} is missing, cut short or not that of a TLE"
             )
-        lines.append(columns.format(*found[0]))
+        lines.append(found[0])
         total = sum(int(c) if c.isdigit() else c == "-" for c in lines[-1][:-1]) % 10
         if len(lines[-1]) != _WIDTH or int(lines[-1][-1]) != total:
             raise ValueError(f"line {number} has the checksum {lines[-1][-1]}, but sums to {total}")

@@ -101,6 +101,12 @@ class Values:
         return any(source != "fixed" for source in self.cones.sources)
 
     @property
+    def cone_rates(self) -> Array:
+        """The fastest that each cone's direction turns. The Sun's degree a day is nothing."""
+        rates = {"fixed": self["governor.cone_rate"], "sun": 0.0}
+        return np.array([rates.get(s, self.orbit.fastest_turn) for s in self.cones.sources])
+
+    @property
     def has_orbit(self) -> bool:
         return has_orbit(self._values)
 

@@ -9,6 +9,7 @@ import numpy as np
 from ..core.status import GovernorStatus, Status, flag_names, flag_words
 from ..model.spacecraft import wheel_numbers
 from ..scenario import Scenario
+from ..space.passes import find_passes
 from .metrics import Check, Metrics, check_requirements, measure, stated_requirements
 from .trajectory import Gap, Trajectory
 
@@ -63,6 +64,10 @@ def summarise(scenario: Scenario, flight: Trajectory, gaps: Sequence[Gap] = ()) 
         figures["flags"] = ", ".join(flags).replace("_", " ")
     if metrics.failed_wheels:
         figures["failed wheels"] = wheel_numbers(metrics.failed_wheels)
+    if scenario.has_orbit and scenario["reference.pointing.site.latitude"] is not None:
+        passes = find_passes(scenario, 0.0, flight.time[-1])
+        spans = [f"{rise:.0f} to {fall:.0f} s" for rise, fall in passes]
+        figures["ground passes"] = ", ".join(spans) or "none"
 
     doubt = _doubt(scenario, metrics, flight.time[-1], gaps)
     missed = [check for check in checks if not check.passed]

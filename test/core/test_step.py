@@ -33,7 +33,12 @@ GPD = {"controller.solver": "gpd", "controller.max_iterations": 30}
         load_scenario("star_tracker", {"sensors.delay": 3, "sensors.wheel_speed_period": 1.0}),
         load_scenario("turntable"),
         load_scenario("air_bearing", {"wheels.time_constant": 5.0, "sensors.delay": 10}),
-        with_cones(load_scenario("cubesat_6u", {"wheels.time_constant": 0.4}), 1, 6, 2),
+        with_cones(
+            load_scenario("cubesat_6u", {"wheels.time_constant": 0.4, "governor.cone_rate": 0.01}),
+            1,
+            6,
+            2,
+        ),
         with_cones(load_scenario("large_slew", ZONE), 2, 2),
         load_scenario("day_in_orbit", TORQUERS | {"sensors.delay": 10}),
     ],

@@ -69,6 +69,49 @@ def test_a_start_in_a_cone_leaves_by_the_shortest_way(yaw, path):
     assert measure(scenario, flight).cone_margins[0] > 0
 
 
+def test_a_start_in_a_pocket_between_three_cones_finds_the_way_out():
+    start = [0.6037, -0.1604, 0.1415, 0.7680]
+    directions = [[1, 0.4, 0], [1, -0.4, 0], [1, 0, 0.6]]
+    ends = {"initial.quaternion": start, "reference.rpy": [0, -1.4, 0]}
+    scenario = cubesat(direction=directions, angle=np.radians(30), **ends)
+    flight = simulate(scenario)
+    out = np.argmax(cone_margins(scenario, flight.attitude).min(axis=1) > 0)
+    way = Rotation.from_quat(start).inv() * Rotation.from_quat(flight.attitude[out])
+    assert 0 < np.degrees(way.magnitude()) < 34
+    assert errors(flight)[-1] < 1e-5
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_among_eight_cones_no_allowed_attitude_is_nearer_to_a_barred_target(seed):
+    scenario = with_cones(load_scenario("cubesat_6u", {"governor.path": "eigenaxis"}), seed, 6, 2)
+    samples = Rotation.random(40_000, random_state=seed).as_quat()
+    margins = cone_margins(scenario, samples)
+    target = samples[np.argmax((margins < -0.1).sum(axis=1))]
+    allowed = samples[margins.min(axis=1) > MARGIN]
+    nearest = allowed[np.abs(allowed @ target).argmax()]
+    ends = {"initial.quaternion": nearest, "reference.quaternion": target}
+    error = errors(simulate(scenario.replace(ends)))
+    assert error[-1] < error[0] + 0.01
+
+
+def test_a_still_target_in_a_margin_raises_the_flag_too():
+    flight = simulate(cubesat(**{"reference.rpy": [0, 0, np.pi / 2 - 0.504]}))
+    assert flight.governor_status[-1] == GovernorStatus.TARGET_IN_CONE
+
+
+@pytest.mark.parametrize("path", ["eigenaxis", "fastest"])
+@pytest.mark.parametrize("yaw", [-130, -95])
+def test_a_slow_spacecraft_brakes_for_where_a_moving_cone_will_be(path, yaw):
+    slow = {"spacecraft.inertia": [2.2, 2.4, 2.0], "simulation.duration": 300}
+    cone = {"constraints.keep_out": {"body": [1, 0, 0], "source": "nadir", "angle_deg": 70}}
+    ends = {"initial.rpy_deg": [0, 0, 30], "reference.rpy_deg": [0, 0, yaw]}
+    changes = slow | cone | ends | {"orbit.altitude": 5e5, "governor.path": path}
+    flight = simulate(load_scenario("cubesat_6u", changes))
+    axes = Rotation.from_quat(flight.attitude).apply([1, 0, 0])
+    cosines = -(axes * flight.position).sum(axis=1) / np.linalg.norm(flight.position, axis=1)
+    assert 70 < np.degrees(np.arccos(cosines.max())) < 72
+
+
 def test_a_dead_end_raises_a_flag_and_comes_to_rest_but_the_planner_goes_round():
     scenario = cubesat(direction=[[0, 1, 0.4], [0, 1, -0.4]], **{"simulation.duration": 150})
     flight = simulate(scenario)
@@ -115,7 +158,7 @@ def test_a_target_that_sweeps_through_a_cone_is_followed_round_it():
 def test_eight_cones_are_held_by_the_export_on_a_plant_that_is_not_ours(tmp_path):
     scenario = with_cones(load_scenario("cubesat_6u"), 3, 6, 2)
     assert len(scenario.cones) == 8
-    assert 0 < cone_margins(scenario, fly_export(scenario, tmp_path).attitudes).min() < 0.05
+    assert 0 < cone_margins(scenario, fly_export(scenario, tmp_path).attitudes).min() < 0.1
 
 
 def test_firmware_moves_a_cone_and_the_instrument_gives_way(tmp_path):

@@ -14,7 +14,7 @@ from support.spacecraft import errors, random_spacecraft, stored_momentum
 LOADED = {"initial.wheel_speeds": [300, -100, 200, 50]}
 
 
-@pytest.mark.parametrize(("name", "best"), zip(ORBITS, (4371, 5581), strict=True))
+@pytest.mark.parametrize(("name", "best"), [("iss", 4371), ("sso", 5581)])
 def test_momentum_is_dumped_in_time_without_disturbing_the_pointing(name, best):
     seconds, degrees = dump(name)
     assert 0 < seconds < 1.05 * best

@@ -18,7 +18,7 @@ RIGS = ["cubesat_3u", "cubesat_6u", "noisy_testbed", "air_bearing", "turntable"]
 def fly(scenario, distort=lambda state, time: state, push=lambda time: 0.0):
     """The first complaint, and how full the fullest wheel was by then."""
     loop, check, time = Loop([scenario]), SensorCheck(scenario), 0.0
-    measure, steady = loop.plant.measure, loop.plant.external_torque
+    measure, steady = loop.plant.measure, loop.plant.external_torque.copy()
     loop.plant.measure = lambda: distort(measure(), time)
     step = loop.plant.step
     loop.plant.step = lambda command, *rest: step(command * (not check.wants_pause), *rest)

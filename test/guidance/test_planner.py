@@ -110,3 +110,21 @@ def test_entering_a_cone_fails_a_flight_and_a_campaigns_run(cli, tmp_path):
     calm, wild = csv.DictReader((tmp_path / "runs.csv").read_text().splitlines())
     assert (calm["passed"], wild["passed"], "keep_out 1" in wild["cause"]) == ("1", "0", True)
     assert float(wild["cone_margin"]) < 0 < float(calm["cone_margin"])
+
+
+@pytest.mark.parametrize(
+    ("yaw", "start", "status", "words"),
+    [(1.5, 1.5, 1, "past keep_out 1"), (1.066, 0.0, 0, "stop short: the target is in the margin")],
+)
+def test_plan_says_when_its_end_is_in_a_cone_or_a_margin(cli, tmp_path, yaw, start, status, words):
+    cone = {"body": [1, 0, 0], "direction": [0, 1, 0], "angle": 0.5}
+    ends = {"initial.rpy": [0, 0, start], "reference.rpy": [0, 0, yaw]}
+    scenario = load_scenario("cubesat_6u", ends | {"constraints.keep_out": cone})
+    (tmp_path / "in.yaml").write_text(scenario.to_yaml())
+    result = cli("plan", tmp_path / "in.yaml")
+    assert (result[0], words in result[1] + result[2]) == (status, True)
+
+
+def test_plan_names_a_tumble(cli):
+    status, _, error = cli("plan", "day_in_orbit")
+    assert (status, "the start tumbles" in error) == (1, True)

@@ -5,7 +5,7 @@ from scipy.spatial.transform import Rotation
 from spacecraft_mpc import simulate
 from spacecraft_mpc.guidance.targets import Targets
 from spacecraft_mpc.space import sky_of
-from support.orbits import ORBITS, ground_pass, in_orbit, reference
+from support.orbits import ground_pass, in_orbit, reference
 from support.spacecraft import errors
 
 
@@ -69,9 +69,7 @@ def test_a_pass_straight_overhead_is_smooth_and_is_tracked(aside):
     assert np.degrees(errors(flight)[flight.time > 60].max()) < 0.002
 
 
-@pytest.mark.parametrize(
-    ("name", "seconds", "degrees"), zip(ORBITS, (16, 30), (0.0018, 0.001), strict=True)
-)
+@pytest.mark.parametrize(("name", "seconds", "degrees"), [("iss", 16, 0.0018), ("sso", 30, 0.001)])
 def test_a_site_is_acquired_and_tracked_better_than_by_either_tuning_of_basilisk(
     name, seconds, degrees
 ):

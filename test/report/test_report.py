@@ -65,7 +65,7 @@ def turning(angles, targets):
     about_x = (Rotation.from_rotvec(np.outer(a, [1, 0, 0])).as_quat() for a in (angles, targets))
     named = dict(zip(("attitude", "target"), about_x, strict=True))
     time = np.arange(float(len(angles)))
-    return replace(allocate(len(angles), 3), time=time, reference=named["target"], **named)
+    return replace(allocate(len(angles), Scenario()), time=time, reference=named["target"], **named)
 
 
 def test_settling_is_the_last_entry_and_overshoot_belongs_to_the_last_step():

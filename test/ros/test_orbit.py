@@ -19,6 +19,7 @@ SHORT = [
     "reference.pointing.times=[0, 22, 40]",
     "initial.rate=[0.1, 0, 0]",
     "simulation.duration=60",
+    "requirements.pointing_error=null",
 ]
 HELD = load_scenario(
     "large_slew",

@@ -68,12 +68,37 @@ def test_a_pasted_tle_just_works(pasted):
 
 
 @pytest.mark.parametrize(
+    ("column", "text"), [(9, "TBA     "), (9, "26999  A"), (44, " " * 8), (50, " "), (62, " ")]
+)
+def test_so_does_one_with_the_blanks_that_catalogues_leave(column, text):
+    line = FIRST[:column] + text + FIRST[column + len(text) : -1]
+    line += str(sum(int(c) if c.isdigit() else c == "-" for c in line) % 10)
+    odd, usual = (in_orbit("iss", 1, **{"orbit.tle": [first, SECOND]}) for first in (line, FIRST))
+    assert simulate(odd.replace({})).position == pytest.approx(simulate(usual).position)
+
+
+def test_passes_are_listed_and_pointing_through_the_earth_draws_a_warning(cli, tmp_path):
+    scenario = in_orbit("iss", 1100, **{"reference.pointing.target": "site"})
+    (tmp_path / "in.yaml").write_text(scenario.to_yaml())
+    rise, fall = reference("iss")[0]["pass"]["rise_set_0deg_s"]
+    span = f"{np.ceil(rise / 5) * 5:.0f} to {fall // 5 * 5:.0f} s"
+    _, printed, error = cli("simulate", tmp_path / "in.yaml")
+    assert (f"ground passes     {span}" in printed, error) == (True, "")
+    _, printed, error = cli("simulate", tmp_path / "in.yaml", "--set", "simulation.duration=10")
+    assert "below the horizon from 0 to 10 s" in error
+    assert f"the next pass is from {span}" in error
+
+
+@pytest.mark.parametrize(
     "date",
     [
         *("2026-12-11T03:45:00Z", "2026-12-11 03:45", "2026-12-11T03:45:00.000+00:00"),
         *("2026-12-11t05:45:00+02:00", "2026/12/11 03:45:00 UTC", "11 Dec 2026 03:45:00.000"),
         *("20261211T034500Z", "2026-345T03:45:00", "December 11, 2026 3:45 am GMT"),
-        "2026-12-11 04:45 UTC+1",
+        *("2026-12-11 04:45 UTC+1", "2026-12-11 05:45 GMT +02:00", "2026-12-11 02:45 UTC -1"),
+        *("2026-12-11T03-45-00", "2026-12-11 03-45", "2026-12-11 03:45 utc", "2026/345 03:45"),
+        *("2026-12-11 03:45 (UTC)", "11 Dec 2026 03:45:00.000 UTCG", "2026:345:03:45:00"),
+        *("2026-12-11T03:45UT", "2026-12-10T22:45:00-05:00"),
     ],
 )
 def test_so_do_the_usual_dates(date):
@@ -89,6 +114,8 @@ def test_so_do_the_usual_dates(date):
         ("orbit.start=2045-01-01", "orbit.tle: the orbit has decayed by 20"),
         ("orbit.start=soon", "orbit.start: 'soon' is not a date"),
         ("orbit.start=11/12/2026", "could mean more than one day"),
+        ("orbit.start=26-12-15", "could mean more than one day"),
+        ("orbit.start=2026-366", "is not a date"),
         ("orbit.start=December 2026", "could mean more than one day"),
         ("orbit.start=2026-12-11 03:45 PST", "is not a date in UTC"),
         ("orbit.altitude=4e5", "give either this or orbit.tle"),

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
+from ...model.earth import STANDARD_GRAVITY
 from ...model.spacecraft import Spacecraft
 from ...model.vectors import Array
-from ...plant.dynamics import GRAVITY
 from ...scenario import Scenario
 from .fitting import Finding, Fit, fit, noise_of
 from .log import Log
@@ -24,7 +24,6 @@ _STRETCHES = 6  # each has an H0 of its own, so that an unknown torque cannot bu
 _LEAST_NOISE = 1e-5  # of a wheel's momentum, for flights with none
 _INERTIA_SIGMA = 0.03  # of the moment; with more, it counts as not excited
 _TORQUE_SIGMA, _LEAST_TORQUE = 0.25, 1e-3  # likewise, of itself and of a wheel's limit
-_G = float(np.linalg.norm(GRAVITY))
 
 
 @dataclass(frozen=True)
@@ -47,7 +46,7 @@ def inertia_shapes(craft: Spacecraft) -> dict[str, Array]:
 
 def fit_body(log: Log, scenario: Scenario) -> list[Finding]:
     craft, turn = scenario.spacecraft, log.attitude.as_matrix() @ scenario.spacecraft.freedom
-    limit, down = craft.max_torque.max(), log.attitude.inv().apply(GRAVITY[:, 0])
+    limit, down = craft.max_torque.max(), log.attitude.inv().apply([0.0, 0.0, -STANDARD_GRAVITY])
 
     def impulse(torques: Array) -> Array:
         return np.asarray(-cumulative_trapezoid(turn @ torques, log.time, axis=0, initial=0.0))
@@ -56,7 +55,7 @@ def fit_body(log: Log, scenario: Scenario) -> list[Finding]:
     weight = np.cross(np.eye(3), down[:, None]).swapaxes(1, 2)
     terms = [
         inertia,
-        _Terms(impulse(weight), np.zeros(3), np.full(3, limit / _G)),
+        _Terms(impulse(weight), np.zeros(3), np.full(3, limit / STANDARD_GRAVITY)),
         _Terms(turn, np.zeros(3), np.full(3, craft.max_momentum.max())),  # from the gyro's bias
     ]
     stored = turn @ ((log.wheel_speeds * craft.wheel_inertia) @ craft.wheel_axes.T)[..., None]
@@ -91,7 +90,7 @@ def fit_body(log: Log, scenario: Scenario) -> list[Finding]:
 
 def _imbalance(scenario: Scenario, values: Array, sigmas: Array) -> list[Finding]:
     """One that is lost in the noise, as in orbit, is zero."""
-    most, key = scenario.spacecraft.max_torque.max() / _G, "plant.imbalance"
+    most, key = scenario.spacecraft.max_torque.max() / STANDARD_GRAVITY, "plant.imbalance"
     is_real = np.any(np.abs(values) > np.maximum(3.0 * sigmas, 0.1 * _LEAST_TORQUE * most))
     values = values if is_real else np.zeros(3)
     allowed = np.clip(_TORQUE_SIGMA * np.abs(values).max(), _LEAST_TORQUE * most, 0.05 * most)

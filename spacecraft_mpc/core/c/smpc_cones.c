@@ -1,14 +1,10 @@
-/* Cones, as the slew law sees them: a target outside, and round walls.
+/* Cones, as round walls.
  *
  * Of the margin, the target keeps all, the plan's braking a half, and the body's a quarter. A plan
  * with less than that counts as inside.
  */
 #include "smpc_walls.h"
 
-#define PASSES 8                  /* in which a target must be clear of every cone */
-#define CLEARED 4096              /* counts of angle, by which a pass overshoots: 1e-5 rad */
-#define SIDESTEP (SMPC_ONE / 16)  /* the longest along a wall, which curves away: 0.2 rad */
-#define PARALLEL (SMPC_ONE >> 20) /* a sine below this has no direction to trust */
 #define LEAST_LENGTH (SMPC_ONE >> 10)
 
 static void cross(const int32_t *a, const int32_t *b, int32_t *result)
@@ -22,25 +18,11 @@ static void cross(const int32_t *a, const int32_t *b, int32_t *result)
     }
 }
 
-static int32_t cosine_of(const int32_t *a, const int32_t *b)
-{
-    return smpc_narrow(smpc_sum_products(a, b, 3));
-}
-
-/* Takes from a vector its part along a unit normal. */
-static void flatten(const int32_t *normal, int32_t *vector)
-{
-    int32_t part[3];
-
-    smpc_times(normal, cosine_of(normal, vector), part);
-    smpc_subtract(vector, part, vector);
-}
-
 /* Rodrigues's formula. The result may be the argument. */
 static void swing(const int32_t *axis, int32_t sine, int32_t cosine, const int32_t *vector,
                   int32_t *result)
 {
-    const int32_t along = cosine_of(axis, vector), turned = smpc_multiply(along, cosine);
+    const int32_t along = smpc_cosine_of(axis, vector), turned = smpc_multiply(along, cosine);
     int32_t across[3];
     int i;
 
@@ -72,16 +54,16 @@ int32_t smpc_arc_gap(const smpc_round_wall *wall, const smpc_arc *arc, int32_t *
 {
     const int32_t *const axis = wall->cone->body, *const direction = wall->direction;
     const int32_t fixed =
-        smpc_multiply(cosine_of(arc->axis, axis), cosine_of(arc->axis, direction));
+        smpc_multiply(smpc_cosine_of(arc->axis, axis), smpc_cosine_of(arc->axis, direction));
     int32_t wave[3], at[3], across[3], peak;
 
     cross(arc->axis, axis, across);
-    wave[0] = smpc_add(cosine_of(axis, direction), -fixed);
-    wave[1] = cosine_of(across, direction);
+    wave[0] = smpc_add(smpc_cosine_of(axis, direction), -fixed);
+    wave[1] = smpc_cosine_of(across, direction);
     wave[2] = at[2] = 0;
     at[0] = arc->cosine;
     at[1] = arc->sine;
-    peak = cosine_of(wave, at);
+    peak = smpc_cosine_of(wave, at);
     if (wave[1] > 0 && (int64_t)wave[1] * at[0] < (int64_t)wave[0] * at[1]) {
         peak = smpc_direction(wave, at);
     } else if (peak < wave[0]) {
@@ -102,14 +84,14 @@ int32_t smpc_cone_axes(const int32_t *axis, const int32_t *direction, int32_t *t
 
     cross(axis, direction, towards);
     sine = smpc_direction(towards, towards);
-    if (sine < PARALLEL) { /* any way is as good */
+    if (sine < SMPC_PARALLEL) { /* any way is as good */
         smpc_clear(round);
         round[smpc_abs(axis[0]) > SMPC_ONE / 2] = SMPC_ONE;
         cross(axis, round, towards);
         (void)smpc_direction(towards, towards);
     }
     cross(towards, axis, round);
-    return smpc_arctangent(sine, cosine_of(axis, direction));
+    return smpc_arctangent(sine, smpc_cosine_of(axis, direction));
 }
 
 void smpc_read_sky(const smpc_cones *cones, const smpc_input *input, smpc_sky *sky)
@@ -129,122 +111,10 @@ void smpc_read_sky(const smpc_cones *cones, const smpc_input *input, smpc_sky *s
     }
 }
 
-/* The cosine from a cone's direction to its instrument. Sets that direction in the body frame. */
-static int32_t closeness(const smpc_sky *sky, int32_t index, const int32_t *attitude, int32_t *seen)
+int32_t smpc_closeness(const smpc_sky *sky, int32_t index, const int32_t *attitude, int32_t *seen)
 {
     smpc_to_body(attitude, sky->direction[index], seen);
-    return cosine_of(sky->cones->cone[index].body, seen);
-}
-
-/* The cone whose margin an attitude is deepest in, or -1. */
-static int32_t deepest(const smpc_sky *sky, const int32_t *attitude)
-{
-    int32_t seen[3], most = 0, found = -1, i;
-
-    for (i = 0; i < sky->cones->count; ++i) {
-        const int32_t depth =
-            smpc_add(closeness(sky, i, attitude, seen), -sky->cones->cone[i].outer);
-
-        if (depth > most) {
-            most = depth;
-            found = i;
-        }
-    }
-    return found;
-}
-
-/* How far an attitude is into one cone's margin, and the turns into and round that cone. */
-typedef struct {
-    int32_t depth;
-    int32_t normal[3];
-    int32_t round[3];
-} breach;
-
-static void find_breach(const smpc_sky *sky, int32_t index, const int32_t *attitude, breach *found)
-{
-    const smpc_cone *const cone = &sky->cones->cone[index];
-    int32_t seen[3];
-
-    (void)closeness(sky, index, attitude, seen);
-    found->depth = smpc_add(cone->angle, sky->cones->margin + CLEARED) -
-                   smpc_cone_axes(cone->body, seen, found->normal, found->round);
-}
-
-/* Turns the way out of one cone along the edge of another. */
-static void sidestep(const breach *other, breach *own)
-{
-    const int32_t shared = smpc_multiply(other->depth, cosine_of(own->normal, other->normal));
-    const int32_t rest = smpc_add(own->depth, -shared);
-    int32_t share;
-
-    flatten(other->normal, own->normal);
-    share = smpc_direction(own->normal, own->normal);
-    if (share < PARALLEL) {
-        smpc_copy(own->round, own->normal);
-    }
-    own->depth = smpc_min(smpc_ratio(smpc_abs(rest), share), smpc_max(smpc_abs(rest), SIDESTEP));
-    own->depth = rest < 0 ? -own->depth : own->depth;
-}
-
-static void leave(const breach *left, smpc_motion *motion)
-{
-    int32_t turn[3];
-
-    smpc_times(left->normal, -left->depth, turn);
-    smpc_turn(motion->attitude, turn, motion->attitude);
-    smpc_normalise(motion->attitude);
-    flatten(left->normal, motion->rate);
-    flatten(left->normal, motion->acceleration);
-}
-
-/* Turns a motion out of every margin: straight out of the deepest or, if that is not enough, by
- * Newton's method to where two edges meet. */
-static void push_out(const smpc_sky *sky, smpc_motion *motion)
-{
-    int32_t latest = -1, earlier = -1, pass;
-    breach own, other;
-
-    for (pass = 0; pass < PASSES; ++pass) {
-        const int32_t found = deepest(sky, motion->attitude);
-
-        if (found >= 0 && found != latest) {
-            earlier = latest;
-            latest = found;
-        }
-        if (found < 0 && earlier < 0) {
-            return;
-        }
-        find_breach(sky, latest, motion->attitude, &own);
-        if (earlier >= 0) {
-            find_breach(sky, earlier, motion->attitude, &other);
-            sidestep(&other, &own);
-            leave(&other, motion);
-        }
-        leave(&own, motion);
-    }
-}
-
-uint32_t smpc_clear_target(const smpc_sky *sky, const int32_t *measured, const int32_t *planned,
-                           smpc_motion *target)
-{
-    uint32_t status = 0;
-    int32_t seen[3], i;
-    int is_inside = 0;
-
-    for (i = 0; i < sky->cones->count; ++i) {
-        const smpc_cone *const cone = &sky->cones->cone[i];
-
-        status |= closeness(sky, i, measured, seen) > cone->edge ? SMPC_IN_CONE : 0;
-        status |= closeness(sky, i, target->attitude, seen) > cone->edge ? SMPC_TARGET_IN_CONE : 0;
-        is_inside |= closeness(sky, i, planned, seen) > cone->inner;
-    }
-    if (is_inside) {
-        smpc_copy(planned, target->attitude);
-        target->attitude[3] = planned[3];
-        smpc_clear(target->rate);
-    }
-    push_out(sky, target);
-    return status;
+    return smpc_cosine_of(sky->cones->cone[index].body, seen);
 }
 
 /* A trailing body heads straight for the plan, so it stays outside a cone if the plan stays beyond
@@ -262,10 +132,12 @@ void smpc_cone_walls(const smpc_sky *sky, const smpc_plan *plan, const int32_t *
                      const int32_t *stop, const int32_t *way, smpc_walls *walls)
 {
     const int32_t margin = sky->cones->margin, far = smpc_length(way) >> 2;
-    const int32_t kept = (margin >> 1) + (plan->is_guided ? 0 : smpc_min(sky->cones->berth, far));
+    const int32_t berth = plan->is_guided ? 0 : smpc_min(sky->cones->berth, far);
+    const int32_t kept = (margin >> 1) + berth + smpc_multiply(plan->trail, sky->cones->mislead);
+    const int32_t speed = smpc_length(plan->now.rate), sweep = smpc_length(walls->stop);
     smpc_arc plans_stop, bodys_stop, whole;
     smpc_round_wall from_body;
-    int32_t gap, stray, i;
+    int32_t drift, gap, stray, i;
 
     smpc_make_arc(walls->stop, &plans_stop);
     smpc_make_arc(stop, &bodys_stop);
@@ -274,11 +146,13 @@ void smpc_cone_walls(const smpc_sky *sky, const smpc_plan *plan, const int32_t *
         smpc_round_wall *const wall = &walls->round[walls->count - walls->flat_count];
         const smpc_cone *const cone = wall->cone = from_body.cone = &sky->cones->cone[i];
 
-        if (closeness(sky, i, plan->now.attitude, wall->direction) > cone->inner) {
+        if (smpc_closeness(sky, i, plan->now.attitude, wall->direction) > cone->inner) {
             continue;
         }
-        (void)closeness(sky, i, measured, from_body.direction);
-        wall->limit = smpc_cosine(smpc_add(cone->angle, kept));
+        (void)smpc_closeness(sky, i, measured, from_body.direction);
+        /* Braking is at half the speed on average, while the cone may come on all the time. */
+        drift = smpc_multiply(sweep, smpc_ratio(cone->rate, speed));
+        wall->limit = smpc_cosine(smpc_add(smpc_add(cone->angle, kept), smpc_add(drift, drift)));
         wall->limit = widened(cone, wall->limit, plan->trail);
         from_body.limit = smpc_add(wall->limit, smpc_add(cone->edge, -cone->inner));
         gap = smpc_arc_gap(wall, &plans_stop, 0);

@@ -211,9 +211,8 @@ static void take_care(const smpc_governor *governor, const smpc_motion *target, 
 /* Makes the target an allowed one, and sets the turn that leads there and the walls on the way.
  * Returns flags. */
 static uint32_t find_way(const smpc_governor *governor, const smpc_input *input,
-                         const smpc_means *means, const smpc_plan *plan,
-                         const smpc_motion *measured, smpc_motion *target, int32_t *error,
-                         smpc_walls *walls)
+                         const smpc_means *means, smpc_plan *plan, const smpc_motion *measured,
+                         smpc_motion *target, int32_t *error, smpc_walls *walls)
 {
     const smpc_motion *const now = &plan->now;
     uint32_t status = 0;
@@ -232,7 +231,7 @@ static uint32_t find_way(const smpc_governor *governor, const smpc_input *input,
         walls->caution = plan->is_guided ? means->settings->share.inertia : governor->cones.spare;
         walls->caution = plan->is_guided || means->retired_wheels == 0 ? walls->caution : SMPC_ONE;
         smpc_read_sky(&governor->cones, input, &sky);
-        status = smpc_clear_target(&sky, measured->attitude, now->attitude, target);
+        status = smpc_clear_target(&sky, measured->attitude, plan, target);
     }
 #endif
 #if SMPC_WITH_ZONE

@@ -26,10 +26,11 @@ typedef struct {
 typedef struct {
     int32_t body[3];
     int32_t direction[3]; /* inertial */
-    int32_t angle;
-    int32_t edge;  /* its cosine */
-    int32_t inner; /* the same with a quarter of the margin */
-    int32_t outer; /* and with all of it */
+    int32_t rate;         /* the fastest that this turns */
+    int32_t angle;        /* with room to get out of its way */
+    int32_t edge;         /* the cosine of the bare angle */
+    int32_t inner;        /* that with the room, and a quarter of the margin */
+    int32_t outer;        /* and with all of the margin */
 } smpc_cone;
 
 #if SMPC_CONES
@@ -39,6 +40,7 @@ typedef struct {
     int32_t berth; /* more, for a slew with no path: how far the body may be thrown off it */
     int32_t spare; /* the share of the braking that can be counted on if any one wheel fails */
     int32_t fading; /* the share of its lag behind the plan that the body keeps for a period */
+    int32_t mislead; /* the share of that lag by which a wrong inertia may put it elsewhere */
     smpc_cone cone[SMPC_CONES];
 } smpc_cones;
 #endif
@@ -135,6 +137,12 @@ typedef struct {
     int32_t acceleration[3];
 } smpc_motion;
 
+/* The nearest attitude outside the cones that a search has found. */
+typedef struct {
+    int32_t attitude[4];
+    uint32_t tries;
+} smpc_refuge;
+
 /* All that one step of the governor leaves for the next. All zero is a fresh start. */
 typedef struct {
     int32_t is_under_way; /* else the next step starts from its measurement */
@@ -149,6 +157,7 @@ typedef struct {
     int32_t stalled_periods; /* against walls */
     int32_t is_guided;       /* its target has moved since it was last at rest */
     int32_t trail;           /* the most by which lagging drives may leave the body behind it */
+    smpc_refuge refuge;
 } smpc_plan;
 
 typedef struct {

@@ -78,6 +78,13 @@ void smpc_zone_walls(const smpc_zone *zone, const int32_t *attitude, smpc_walls 
 #if SMPC_CONES
 /* smpc_cones.c */
 
+#define SMPC_PARALLEL (SMPC_ONE >> 20) /* a sine below this has no direction to trust */
+
+SMPC_INLINE int32_t smpc_cosine_of(const int32_t *a, const int32_t *b)
+{
+    return smpc_narrow(smpc_sum_products(a, b, 3));
+}
+
 /* The inertial unit vectors: the input's where it gives them, and else the table's. */
 typedef struct {
     const smpc_cones *cones;
@@ -86,10 +93,8 @@ typedef struct {
 
 void smpc_read_sky(const smpc_cones *cones, const smpc_input *input, smpc_sky *sky);
 
-/* Moves the target to the nearest attitude outside the margins: nearest to the plan, while that
- * is in a cone itself. Returns SMPC_IN_CONE and SMPC_TARGET_IN_CONE as they apply. */
-uint32_t smpc_clear_target(const smpc_sky *sky, const int32_t *measured, const int32_t *planned,
-                           smpc_motion *target);
+/* The cosine from a cone's direction to its instrument. Sets that direction in the body frame. */
+int32_t smpc_closeness(const smpc_sky *sky, int32_t index, const int32_t *attitude, int32_t *seen);
 
 /* Adds each cone that the plan is outside of. Where the body, which would brake by `stop`, comes
  * closer to one than the plan, it is widened by as much. `way` is the turn to the target. */
@@ -108,6 +113,13 @@ int32_t smpc_arc_gap(const smpc_round_wall *wall, const smpc_arc *arc, int32_t *
 /* The turns that take an axis towards a direction, and round it. Returns the angle between them. */
 int32_t smpc_cone_axes(const int32_t *axis, const int32_t *direction, int32_t *towards,
                        int32_t *round);
+
+/* smpc_refuge.c */
+
+/* Moves the target to the nearest attitude outside the margins: nearest to the plan, while that
+ * is in a cone itself. Returns flags. */
+uint32_t smpc_clear_target(const smpc_sky *sky, const int32_t *measured, smpc_plan *plan,
+                           smpc_motion *target);
 #endif
 
 #endif
