@@ -1,1 +1,1 @@
-"""Instructions, flash and RAM on an emulated Cortex-M3, and time on the host, beside peers."""
+"""Instructions, flash and RAM on emulated chips, and time on the host, beside peers."""

@@ -6,6 +6,9 @@
 
 extern const int bench_steps, bench_wheels;
 
+/* A step may set this, so that only a part of it is counted. */
+extern uint32_t bench_part_ticks;
+
 void bench_start(void);
 void bench_step(int step);
 

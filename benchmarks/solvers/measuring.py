@@ -5,9 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
+from spacecraft_mpc.embedded.boards import Board
 from spacecraft_mpc.embedded.toolchain import run_tool, section_sizes
 
-from .. import cortex_m3
+from .. import cortex_m
+from ..cortex_m import M3
 from .workloads import Workload
 
 ACCURACY = 1e-3  # of the torque limit, at every step
@@ -38,18 +40,18 @@ class Result:
     ram: int
 
 
-def on_target(program: Program, workload: Workload, folder: Path) -> Result:
-    empty = section_sizes([link_program(Program(_EMPTY), folder)])
-    image = link_program(program, folder)
+def on_target(program: Program, workload: Workload, folder: Path, chip: Board = M3) -> Result:
+    empty = section_sizes([link_program(Program(_EMPTY), folder, chip)])
+    image = link_program(program, folder, chip)
     size = {name: value - empty[name] for name, value in section_sizes([image]).items()}
-    *lines, stack = cortex_m3.run(image)
+    *lines, stack = cortex_m.run(image, chip)
 
     words = np.array([[int(word, 16) for word in line.split()] for line in lines], dtype=np.uint32)
     bits = np.ascontiguousarray(words[:, 1:])
     torques = (
         bits.view(np.float32) if program.is_float else bits.view(np.int32) / 2**30 - workload.probes
     )
-    instructions = words[:, 0] * cortex_m3.INSTRUCTIONS_PER_TICK
+    instructions = words[:, 0] * cortex_m.INSTRUCTIONS_PER_TICK
     return Result(
         median=round(np.median(instructions)),
         worst=round(instructions.max()),
@@ -67,7 +69,7 @@ def on_host(program: Program, folder: Path) -> float:
     return float(run_tool([folder / "host"], folder))
 
 
-def link_program(program: Program, folder: Path) -> Path:
+def link_program(program: Program, folder: Path, chip: Board = M3) -> Path:
     (folder / "adapter.c").write_text(program.adapter)
     sources = [f"-I{_HERE}", "adapter.c", _HERE / "driver_target.c", *program.arguments]
-    return cortex_m3.link(sources, folder)
+    return cortex_m.link(sources, folder, chip)

@@ -1,13 +1,13 @@
-"""DAQP and OSQP on the same QPs, from their PyPI packages.
+"""DAQP, OSQP and TinyMPC on the same QPs, from their PyPI packages.
 
-The peers get for nothing what our step has to compute: the QP's parameters in floating point,
-the first move's bounds, and the failure monitor. Their QPs are factorised and scaled offline,
-and their bounds are updated by straight-line code that skips every zero.
+Their QPs are factorised and scaled offline, and their bounds are updated by straight-line code.
 """
 
+import re
 import subprocess
 import sys
 import tarfile
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,21 +17,28 @@ from scipy import linalg, sparse
 from spacecraft_mpc.core.layout import RowKind
 from spacecraft_mpc.design import flight, paper, presolve
 from spacecraft_mpc.design.presolve import Block
-from spacecraft_mpc.model.vectors import Array
+from spacecraft_mpc.embedded.boards import Board
+from spacecraft_mpc.embedded.toolchain import compile_for
 
+from .c_text import literal, weighted_sum
+from .front_end import given_parameters
 from .measuring import Program
 from .workloads import Workload
 
-DAQP_VERSION = "0.11.0"
+FrontEnd = Callable[[Workload], tuple[list[str], list[str]]]
+
+_VERSIONS = {"daqp": "0.11.0", "tinympc": "0.0.8"}
+_HERE = Path(__file__).parent
 
 
-def download_daqp(folder: Path) -> Path:
-    """DAQP's C sources, from its source archive on PyPI."""
-    pip = [sys.executable, "-m", "pip", "download", "--no-deps", "--no-binary", "daqp"]
-    subprocess.run([*pip, f"daqp=={DAQP_VERSION}", "-d", folder], check=True, capture_output=True)
-    with tarfile.open(folder / f"daqp-{DAQP_VERSION}.tar.gz") as archive:
+def download(name: str, folder: Path) -> Path:
+    """A source archive from PyPI, unpacked."""
+    version, pip = _VERSIONS[name], [sys.executable, "-m", "pip", "download", "--no-deps"]
+    command = [*pip, "--no-binary", name, f"{name}=={version}", "-d", folder]
+    subprocess.run(command, check=True, capture_output=True)
+    with tarfile.open(folder / f"{name}-{version}.tar.gz") as archive:
         archive.extractall(folder, filter="data")
-    return folder / f"daqp-{DAQP_VERSION}" / "csrc"
+    return folder / f"{name}-{version}"
 
 
 def whole_qp(workload: Workload) -> list[Block]:
@@ -52,15 +59,17 @@ def daqp_program(
     tolerance: float,
     warm: bool,
     real: str = "float",
+    front_end: FrontEnd = given_parameters,
 ) -> Program:
+    sources = sources / "csrc"
     declarations, start, step = [], [], []
     for index, block in enumerate(map(_triangular, blocks)):
         (m, n), w = block.normals.shape, f"w{index}"
         arrays = dict.fromkeys(("lam", "lam_star", "D", "xldl", "zldl"), n + 1)
         arrays |= {"L": (n + 1) * (n + 2) // 2, "u": n, "dlower": m, "dupper": m}
         declarations += [
-            f"static const real {w}_Rinv[] = {_c(block.normals[:n][np.triu_indices(n)])};",
-            f"static const real {w}_M[] = {_c(np.append(block.normals[n:], 0.0))};",
+            f"static const real {w}_Rinv[] = {literal(block.normals[:n][np.triu_indices(n)])};",
+            f"static const real {w}_M[] = {literal(np.append(block.normals[n:], 0.0))};",
             *(f"static real {w}_{name}[{size}];" for name, size in arrays.items()),
             f"static int {w}_sense[{m}], {w}_WS[{n + 1}];",
             f"static DAQPWorkspace {w} = {{.n = {n}, .m = {m}, .ms = {n}, .settings = &settings,",
@@ -82,7 +91,7 @@ static DAQPSettings settings = {{.primal_tol = {tolerance}, .dual_tol = 1e-6, .z
     flags = ["-DDAQP_NO_SOFT_WEIGHTS", "-ffunction-sections", "-Wl,--gc-sections"]
     if real == "float":
         flags += ["-DDAQP_SINGLE_PRECISION", "-fsingle-precision-constant"]
-    adapter = _adapter(workload, [settings, *declarations], start, step, real)
+    adapter = _adapter(workload, [settings, *declarations], start, step, real, front_end)
     return Program(adapter, [*flags, f"-I{sources / 'include'}", *files])
 
 
@@ -115,6 +124,40 @@ def osqp_program(workload: Workload, folder: Path, rho: float, tolerance: float)
     )
 
 
+def build_tinympc(package: Path, chip: Board) -> list[str | Path]:
+    """The code that it generates, in single precision and without its print on each solve."""
+    sources = package / "src/tinympc/codegen/codegen_src"
+    for path in (sources / "tinympc").glob("*pp"):
+        text = path.read_text().replace("typedef double tinytype", "typedef float tinytype")
+        path.write_text(re.sub(r".*(std::cout|<iostream>).*", "", text))
+    (objects := package / chip.cpu).mkdir()
+    files = [sources / "tinympc/admm.cpp", sources / "tinympc/rho_benchmark.cpp"]
+    includes = [f"-I{sources / part}" for part in ("tinympc", "include/Eigen")]
+    flags = ["-DNDEBUG", "-fno-exceptions", "-fno-rtti", "-w", *includes]
+    compile_for(chip, [*flags, "-c", *files, _HERE / "tinympc.cpp"], objects)
+    return [*sorted(objects.glob("*.o")), "-lstdc++", "--specs=nosys.specs"]
+
+
+def tinympc_program(
+    workload: Workload, library: list[str | Path], rho: float, tolerance: float
+) -> Program:
+    """Warm-started, on the presolved QP."""
+    declarations, start, step = ['#include "tinympc.h"'], [], []
+    for index, block in enumerate(workload.design.blocks):
+        (m, n), b = block.normals.shape, f"b{index}"
+        gain = np.linalg.inv((1.0 + rho) * np.eye(n) + rho * block.normals.T @ block.normals)
+        declarations += [
+            f"static tiny_block {b};",
+            f"static const real {b}_normals[] = {literal(block.normals.ravel())};",
+            f"static const real {b}_gain[] = {literal(gain.ravel())};",
+        ]
+        start.append(f"tiny_start(&{b}, {m}, {n}, {b}_normals, {b}_gain, {rho}, {tolerance});")
+        step += [*_bounds(block, f"{b}.lower", f"{b}.upper"), f"tiny_run(&{b});"]
+        step += _torques(block, f"{b}.v")
+    adapter = _adapter(workload, declarations, start, step, "float")
+    return Program(adapter, ["-fsingle-precision-constant", *library])
+
+
 def _triangular(block: Block) -> Block:
     """Rotate v so that the moves, which lead the rows, are DAQP's cheaper simple bounds."""
     order = np.argsort([row.kind for row in block.rows], kind="stable")
@@ -123,24 +166,13 @@ def _triangular(block: Block) -> Block:
     return replace(block, rows=tuple(block.rows[i] for i in order), **parts | {"normals": normals})
 
 
-def _c(values: Array) -> str:
-    if values.ndim > 1:
-        return "{" + ",\n".join(map(_c, values)) + "}"
-    return "{" + ", ".join(map(repr, values.tolist())) + "}"
-
-
-def _sum(factors: Array, vector: str) -> str:
-    large = np.flatnonzero(np.abs(factors) > 1e-9 * np.abs(factors).max())
-    return " + ".join(f"(real){factors[i]:.17g} * {vector}[{i}]" for i in large)
-
-
 def _bounds(block: Block, lower: str, upper: str) -> list[str]:
     lines = []
     for index, row in enumerate(block.rows):
         least, most = (f"(real){bound[index]:.17g}" for bound in (block.lower, block.upper))
-        lines.append(f"offset = {_sum(block.offsets[index], 'p')};")
+        lines.append(f"offset = {weighted_sum(block.offsets[index], 'p')};")
         if row.kind is RowKind.FIRST_MOVE:
-            least, most = (f"{most} * windows[step][{side}][{row.wheel}]" for side in (0, 1))
+            least, most = (f"{most} * window[{side}][{row.wheel}]" for side in (0, 1))
             lines.append(f"torque[{row.wheel}] = offset;")
         lines.append(f"{lower}[{index}] = {least} - offset; {upper}[{index}] = {most} - offset;")
     return lines
@@ -148,7 +180,7 @@ def _bounds(block: Block, lower: str, upper: str) -> list[str]:
 
 def _torques(block: Block, solution: str) -> list[str]:
     return [
-        f"torque[{row.wheel}] = (torque[{row.wheel}] + {_sum(normal, solution)}) "
+        f"torque[{row.wheel}] = (torque[{row.wheel}] + {weighted_sum(normal, solution)}) "
         f"* (real){1 / full_torque:.17g};"
         for row, normal, full_torque in zip(block.rows, block.normals, block.upper, strict=True)
         if row.kind is RowKind.FIRST_MOVE
@@ -156,22 +188,27 @@ def _torques(block: Block, solution: str) -> list[str]:
 
 
 def _adapter(
-    workload: Workload, declarations: list[str], start: list[str], step: list[str], real: str
+    workload: Workload,
+    declarations: list[str],
+    start: list[str],
+    step: list[str],
+    real: str,
+    front_end: FrontEnd = given_parameters,
 ) -> str:
-    steps, wheels = workload.exact.shape
+    (steps, wheels), (recorded, first) = workload.exact.shape, front_end(workload)
     return "\n".join(
         [
             '#include "driver.h"',
             f"typedef {real} real;",
             f"const int bench_steps = {steps}, bench_wheels = {wheels};",
-            f"RECORDED static const real parameters[][40] = {_c(workload.parameters)};",
-            f"RECORDED static const real windows[][2][{wheels}] = {_c(workload.windows)};",
+            *recorded,
             f"real torque[{wheels}];",
             *declarations,
             "void bench_start(void) {",
             *start,
             "}",
-            "void bench_step(int step) { const real *p = parameters[step]; real offset;",
+            "void bench_step(int step) { real offset;",
+            *first,
             *step,
             "}",
             "uint32_t bench_torque(int wheel) {",

@@ -6,7 +6,7 @@ from spacecraft_mpc import Scenario
 from spacecraft_mpc.design.work import Work, bound_work
 from spacecraft_mpc.embedded.export import export
 
-from .. import cortex_m3
+from .. import cortex_m
 
 
 def search(scenario: Scenario, folder: Path, climbs: int, moves: int) -> tuple[Work, int, int]:
@@ -14,6 +14,6 @@ def search(scenario: Scenario, folder: Path, climbs: int, moves: int) -> tuple[W
     tables = export(scenario, folder).tables
     sources = [Path(__file__).with_name("search.c"), *sorted(folder.glob("*.c"))]
     options = ["-ffreestanding", "-I.", f"-DCLIMBS={climbs}", f"-DMOVES={moves}"]
-    lines = cortex_m3.run(cortex_m3.link([*options, *sources], folder))
-    whole_loop, controller = (round(int(x, 16) * cortex_m3.INSTRUCTIONS_PER_TICK) for x in lines)
+    lines = cortex_m.run(cortex_m.link([*options, *sources], folder))
+    whole_loop, controller = (round(int(x, 16) * cortex_m.INSTRUCTIONS_PER_TICK) for x in lines)
     return bound_work(tables), whole_loop, controller

@@ -16,6 +16,7 @@ _DEFAULT_BAUD = 115_200
 class Board:
     cpu: str
     machine: str  # QEMU's name, and that of the port's files in firmware/boards/
+    float_flags: tuple[str, ...] = ("-mfloat-abi=soft",)
 
 
 BOARDS = {

@@ -10,7 +10,7 @@ from pathlib import Path
 from ..errors import FlightError, InputError
 from .boards import COMPILER, Board, require_tool
 
-FLAGS = ("-O2", "-mthumb", "-mfloat-abi=soft", "-ffunction-sections", "-fdata-sections")
+FLAGS = ("-O2", "-mthumb", "-ffunction-sections", "-fdata-sections")
 _STRICT = ("-Wall", "-Wextra", "-Werror", "-ffreestanding", "-nostdlib")
 
 
@@ -34,7 +34,8 @@ def run_tool(command: Sequence[str | Path], folder: Path) -> str:
 
 
 def compile_for(board: Board, arguments: Sequence[str | Path], folder: Path) -> None:
-    run_tool([require_tool(COMPILER), f"-mcpu={board.cpu}", *FLAGS, *arguments], folder)
+    target = [f"-mcpu={board.cpu}", *board.float_flags]
+    run_tool([require_tool(COMPILER), *target, *FLAGS, *arguments], folder)
 
 
 def build_firmware(export: Path, board: Board) -> Path:

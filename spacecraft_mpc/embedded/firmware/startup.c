@@ -3,6 +3,8 @@
 
 #define RESET_CONTROL REGISTER(0xE000ED0Cu)
 #define RESET_REQUEST 0x05FA0004u
+#define COPROCESSOR_ACCESS REGISTER(0xE000ED88u)
+#define FULL_FPU_ACCESS (0xFu << 20)
 
 extern uint32_t data_image[], data_start[], data_end[], bss_start[], bss_end[], stack_top[];
 
@@ -23,6 +25,10 @@ void on_reset(void)
     volatile uint32_t *to;
 
     __asm__ volatile("cpsid i");
+#ifdef __ARM_FP
+    COPROCESSOR_ACCESS |= FULL_FPU_ACCESS;
+    __asm__ volatile("dsb; isb" ::: "memory");
+#endif
     for (to = data_start; to < data_end; ++to) {
         *to = *from++;
     }
