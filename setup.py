@@ -29,7 +29,7 @@ def extension(package: str, name: str, *parts: str) -> Extension:
         depends=glob(f"{PACKAGE}/**/*.h", recursive=True),
         include_dirs=[f"{PACKAGE}/core", *folders],
         # With no fused operations, a flight has the same bits however it is stepped.
-        extra_compile_args=["-O2", "-fvisibility=hidden", "-ffp-contract=off"],
+        extra_compile_args=["-O3", "-fvisibility=hidden", "-ffp-contract=off"],
     )
 
 

@@ -1,14 +1,22 @@
 """Random variations of a scenario, as overrides that `--set` can repeat."""
 
+import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from ..model import attitude
-from ..model.vectors import Array
+from ..model.vectors import Array, stack_runs
 from ..scenario import Scenario
+from ..scenario.table import PARAMETERS
 
 _FAILURE_SPAN = 0.25  # of the flight
+_TURNED = {
+    "initial.quaternion": "initial_attitude",
+    "reference.quaternion": "target_attitude",
+    "plant.wheel_axes": "wheel_alignment",
+}
 
 
 class Dispersions:
@@ -16,6 +24,8 @@ class Dispersions:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
+        keys = (key for key in PARAMETERS if key.startswith("dispersions."))
+        self._sizes = {key.removeprefix("dispersions."): float(scenario[key]) for key in keys}
         craft = self._craft = scenario.true_spacecraft
         envelope = craft.envelope
         self._capacity = envelope.radius(craft.max_momentum)
@@ -29,57 +39,73 @@ class Dispersions:
             name: scenario.attitudes(name)[:, 0] for name in ("initial", "reference")
         }
 
-    def draw(self, number: int) -> dict[str, Any]:
-        scenario, craft = self._scenario, self._craft
+    def draw(self, numbers: Sequence[int]) -> list[dict[str, Any]]:
+        """The overrides of each run. Its turns are applied for all the runs together."""
+        draws = [self._draw(number) for number in numbers]
+        for key, name in _TURNED.items():
+            if self._sizes[name] and (key == "plant.wheel_axes" or not self._is_anywhere(name)):
+                turns = attitude.from_rotation_vector(stack_runs(draw[key] for draw in draws))
+                for draw, values in zip(draws, self._turned(key, turns).tolist(), strict=True):
+                    draw[key] = values
+        return draws
+
+    def _is_anywhere(self, name: str) -> bool:
+        return self._sizes[name] >= 3.14 and self._craft.free_axis is None
+
+    def _turned(self, key: str, turns: Array) -> Array:
+        """A row a run."""
+        if key != "plant.wheel_axes":
+            return attitude.multiply(self._attitudes[key.partition(".")[0]][:, None], turns).T
+        return attitude.rotate(turns, self._craft.wheel_axes[..., None]).T.reshape(
+            turns.shape[-1], -1
+        )
+
+    def _draw(self, number: int) -> dict[str, Any]:
+        """Each key of `_TURNED` still holds rotation vectors, unless it may lie anywhere."""
+        scenario, craft, sizes = self._scenario, self._craft, self._sizes
         random = np.random.default_rng([scenario["simulation.seed"], number])
 
-        def size(name: str) -> float:
-            return float(scenario[f"dispersions.{name}"])
-
         def in_ball(name: str) -> Array:
-            direction = random.normal(size=3)
-            return direction * (
-                size(name) * random.uniform() ** (1 / 3) / np.sqrt(direction @ direction)
-            )
+            direction = random.standard_normal(3)
+            radius = sizes[name] * random.random() ** (1 / 3)
+            return direction * (radius / math.sqrt(direction.dot(direction)))
 
-        def turned(section: str, name: str) -> Array:
-            anywhere, turn = attitude.normalise(random.normal(size=4)), in_ball(name)
-            if craft.free_axis is not None:
-                turn = craft.freedom @ turn
-            elif size(name) >= 3.14:
-                return anywhere
-            return attitude.multiply(self._attitudes[section], attitude.from_rotation_vector(turn))
+        def turn(name: str) -> Any:
+            anywhere, turn = random.standard_normal(4), in_ball(name)
+            if self._is_anywhere(name):
+                return attitude.normalise(anywhere).tolist()
+            return turn if craft.free_axis is None else craft.freedom @ turn
 
-        moments = self._moments * (1.0 + size("inertia") * random.uniform(-1.0, 1.0, 3))
+        moments = self._moments * (1.0 + sizes["inertia"] * random.uniform(-1.0, 1.0, 3))
         inertia = self._principal_axes * moments @ self._principal_axes.T
         tilts = np.array([in_ball("wheel_alignment") for _ in range(craft.wheel_count)]).T
         tumble = craft.turning(self._capacity * in_ball("rate"), inertia)
         speeds = self._to_speeds @ (self._capacity * in_ball("momentum"))
         disturbance = self._torque * in_ball("disturbance")
-        noise = 1.0 + size("noise") * random.uniform(-1.0, 1.0)
+        noise = 1.0 + sizes["noise"] * random.uniform(-1.0, 1.0)
         # All are drawn, so that switching one off leaves the others as they were.
         drawn = {
-            "initial_attitude": ("initial.quaternion", turned("initial", "initial_attitude")),
-            "target_attitude": ("reference.quaternion", turned("reference", "target_attitude")),
-            "rate": ("initial.rate", scenario["initial.rate"] + tumble),
-            "momentum": ("initial.wheel_speeds", scenario["initial.wheel_speeds"] + speeds),
-            "inertia": ("plant.inertia", inertia),
-            "wheel_alignment": ("plant.wheel_axes", _tilt(craft.wheel_axes, tilts).T),
-            "disturbance": (
-                "plant.external_torque",
-                scenario["plant.external_torque"] + disturbance,
-            ),
+            "initial_attitude": ("initial.quaternion", turn("initial_attitude")),
+            "target_attitude": ("reference.quaternion", turn("target_attitude")),
+            "rate": self._added("initial.rate", tumble),
+            "momentum": self._added("initial.wheel_speeds", speeds),
+            "inertia": ("plant.inertia", inertia.ravel().tolist()),
+            "wheel_alignment": ("plant.wheel_axes", tilts),
+            "disturbance": self._added("plant.external_torque", disturbance),
         }
-        overrides = {
-            key: value.ravel().tolist() for name, (key, value) in drawn.items() if size(name)
-        }
+        overrides = {key: value for name, (key, value) in drawn.items() if sizes[name]}
         overrides["plant.noise_scale"] = scenario["plant.noise_scale"] * noise
         overrides["simulation.seed"] = int(random.integers(2**32))
         return overrides | self._failure(random) | self._lateness(number)
 
+    def _added(self, key: str, change: Array) -> tuple[str, list[float]]:
+        return key, (self._scenario[key] + change).tolist()
+
     def _lateness(self, number: int) -> dict[str, Any]:
         """From a stream of its own, so that the other draws are the same with it or without."""
         scenario, overrides = self._scenario, {}
+        if not (scenario["dispersions.time_constant"] or scenario["dispersions.delay"]):
+            return {}
         random = np.random.default_rng([scenario["simulation.seed"], number, 1])
         lag = scenario["dispersions.time_constant"] * random.uniform()
         delay = int(random.integers(scenario["dispersions.delay"] + 1))
@@ -99,7 +125,3 @@ class Dispersions:
             "faults.wheel_failure.wheel": int(random.choice(self._spare_wheels)),
             "faults.wheel_failure.time": random.uniform(0.0, latest),
         }
-
-
-def _tilt(axes: Array, rotations: Array) -> Array:
-    return attitude.rotate(attitude.from_rotation_vector(rotations), axes)

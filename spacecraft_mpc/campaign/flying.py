@@ -35,24 +35,20 @@ def columns(plan: Plan) -> list[str]:
 
 def fly_runs(plan: Plan, runs: range) -> list[Row]:
     """One row of runs.csv for each run, in order. A run that raises is a failed row."""
-    rows: dict[int, Row] = {}
+    rows: dict[int, Row] = {run: {"run": run} for run in runs}
     batches: dict[str, list[tuple[Row, Scenario]]] = defaultdict(list)
-    dispersions: dict[int, Dispersions] = {}
-    for run in runs:
-        overrides = point = plan.point(run)
-        rows[run] = {"run": run} | {key: as_value(value) for key, value in point.items()}
-        try:
-            if plan.draws:
-                draw, index = divmod(run, plan.points)
-                if index not in dispersions:
-                    dispersions[index] = Dispersions(plan.scenario.replace(point))
-                overrides = _merge(point, dispersions[index].draw(draw))
-            design = as_arguments({key: value for key, value in point.items() if not per_run(key)})
-            scenario = plan.scenario.replace(overrides)
-            batches[design].append((rows[run], scenario))
-        except ValueError as error:
-            rows[run] |= _failure(error)
-        rows[run]["overrides"] = as_arguments(overrides)
+    for first in runs[: plan.points]:
+        point, own = plan.point(first), range(first, runs.stop, plan.points)
+        design = as_arguments({key: value for key, value in point.items() if not per_run(key)})
+        for run, overrides in zip(own, _overrides(plan, point, own), strict=True):
+            row = rows[run]
+            row |= {key: as_value(value) for key, value in point.items()}
+            try:
+                scenario = plan.scenario.replace(overrides)
+                batches[design].append((row, scenario))
+            except ValueError as error:
+                row |= _failure(error)
+            row["overrides"] = as_arguments(overrides)
     for batch in batches.values():
         _fly_batch(batch)
     return list(rows.values())
@@ -69,13 +65,22 @@ def score(scenarios: Sequence[Scenario]) -> list[Metrics]:
     return [scorer.metrics(run) for run in range(len(scenarios))]
 
 
-def _merge(point: dict[str, Any], drawn: dict[str, Any]) -> dict[str, Any]:
-    """A draw is made around the grid's value, and replaces it however it was spelt."""
+def _overrides(plan: Plan, point: dict[str, Any], runs: range) -> list[dict[str, Any]]:
+    """Of runs at one point of the grid. A draw replaces the grid's value, however it was spelt."""
+    try:
+        dispersions = Dispersions(plan.scenario.replace(point)) if plan.draws else None
+    except ValueError:  # each run then fails with the cause
+        dispersions = None
+    if not dispersions:
+        return [point] * len(runs)
 
     def stem(key: str) -> str:
         return key.removesuffix("_deg").removesuffix("_rpm").replace(".rpy", ".quaternion")
 
-    return {key: value for key, value in point.items() if stem(key) not in drawn} | drawn
+    return [
+        {key: value for key, value in point.items() if stem(key) not in drawn} | drawn
+        for drawn in dispersions.draw([run // plan.points for run in runs])
+    ]
 
 
 def _fly_batch(batch: list[tuple[Row, Scenario]]) -> None:
@@ -88,8 +93,8 @@ def _fly_batch(batch: list[tuple[Row, Scenario]]) -> None:
             _fly_batch(batch[: len(batch) // 2])
             _fly_batch(batch[len(batch) // 2 :])
         return
-    for (row, scenario), metrics in zip(batch, results, strict=True):
-        row.update(_outcome(scenario, metrics))
+    for (row, _), metrics in zip(batch, results, strict=True):
+        row.update(_outcome(batch[0][1], metrics))
 
 
 def _outcome(scenario: Scenario, metrics: Metrics) -> Row:

@@ -57,6 +57,8 @@ class Plan:
 
 def as_value(value: Any) -> str:
     """A parameter's value as `--set` reads it. Numbers round-trip."""
+    if type(value) is float and math.isfinite(value):
+        return repr(value)
     if isinstance(value, list):
         return f"[{','.join(map(as_value, value))}]"
     if isinstance(value, str) and value.replace(".", "").replace("_", "").lstrip("-").isalnum():

@@ -37,7 +37,8 @@ class EstimatorStatus(IntFlag):
 
 
 def flag_names(flags: IntFlag) -> list[str]:
-    return [str(flag.name).lower() for flag in type(flags) if flag & flags]
+    bits = flags.value
+    return [str(flag.name).lower() for flag in type(flags) if flag.value & bits] if bits else []
 
 
 def flag_words(flags: IntFlag) -> list[str]:

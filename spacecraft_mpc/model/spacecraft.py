@@ -40,6 +40,11 @@ class Spacecraft:
         return self.inertia - (self.wheel_axes * self.wheel_inertia) @ self.wheel_axes.T
 
     @cached_property
+    def principal_moments(self) -> list[list[float]]:
+        """Of the inertia, and of the free inertia, each from the least."""
+        return np.linalg.eigvalsh([self.inertia, self.free_inertia]).tolist()
+
+    @cached_property
     def freedom(self) -> Array:
         """The projection onto the directions in which the body can turn."""
         return np.eye(3) if self.free_axis is None else np.outer(self.free_axis, self.free_axis)

@@ -11,6 +11,7 @@ import numpy as np
 
 MAX_LIST_LENGTH = 4096
 MAX_MAGNITUDE = 1e9
+_SEQUENCES = (list, tuple, np.ndarray)
 _LONGEST_TEXT = 1000
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _NOT_FINITE = re.compile(r"[+-]?\.?(nan|inf|infinity)", re.IGNORECASE)
@@ -114,7 +115,7 @@ class Parameter:
 
     def _numbers(self, value: Any, factor: float) -> tuple[float, ...]:
         items = _as_list(value)
-        if any(isinstance(item, (list, tuple, np.ndarray)) for item in items):
+        if any(type(item) is not float and isinstance(item, _SEQUENCES) for item in items):
             items = self._flatten(items)
         if self.row_length and len(items) % self.row_length:
             raise ValueError(f"needs rows of {self.row_length} numbers, but has {len(items)}")
@@ -135,6 +136,8 @@ class Parameter:
 
 def parse_number(value: Any) -> float:
     """A finite float, from a number or its decimal spelling. Raises ValueError otherwise."""
+    if type(value) is float and math.isfinite(value):
+        return value
     text = str(value).strip().replace("\N{MINUS SIGN}", "-")
     if _NUMBER.fullmatch(text) and math.isfinite(float(text)):
         return float(text)
@@ -144,7 +147,7 @@ def parse_number(value: Any) -> float:
 
 
 def _as_list(value: Any) -> list[Any]:
-    items = list(value) if isinstance(value, (list, tuple, np.ndarray)) else [value]
+    items = list(value) if isinstance(value, _SEQUENCES) else [value]
     if not 1 <= len(items) <= MAX_LIST_LENGTH:
         raise ValueError(f"needs 1 to {MAX_LIST_LENGTH} values, but has {len(items)}")
     return items

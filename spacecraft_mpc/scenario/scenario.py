@@ -24,6 +24,10 @@ _RIVALS["wheels.max_momentum"] = "wheels.inertia"
 _AUTOSTART = Parameter("autostart", Kind.BOOLEAN, True, "")
 
 
+class _Converted(dict[str, Any]):
+    """Values that a scenario has accepted already."""
+
+
 class Scenario(Values):
     """An immutable, valid set of parameters: `scenario["wheels.max_torque"]`.
 
@@ -38,7 +42,10 @@ class Scenario(Values):
         overrides: Mapping[str, Any] | None = None,
     ) -> None:
         self.source = source
-        given = self._convert(values or {}, allow_none=False)
+        is_converted = isinstance(values, _Converted)
+        given = (
+            dict(values or {}) if is_converted else self._convert(values or {}, allow_none=False)
+        )
         changes = self._convert(overrides or {}, allow_none=True)
         self.is_empty = not given
         self.autostart = bool({**given, **changes}.get("autostart") is not False)
@@ -55,7 +62,7 @@ class Scenario(Values):
 
     def replace(self, overrides: Mapping[str, Any]) -> "Scenario":
         """A copy with some parameters changed. Derived defaults follow the change."""
-        return Scenario({**self._given, "autostart": self.autostart}, self.source, overrides)
+        return Scenario(_Converted(self._given, autostart=self.autostart), self.source, overrides)
 
     def to_yaml(self, resolved: bool = False) -> str:
         """A parameter file of the keys that were set or, if `resolved`, of all with a value."""

@@ -366,3 +366,4 @@ ALTERNATIVES = {
 
 ATTITUDE_SECTIONS = ("initial", "reference", "reference.waypoints")
 """Sections that take `rpy` or `quaternion`, but not both."""
+PER_WHEEL = [key for key, parameter in PARAMETERS.items() if parameter.per_wheel]

@@ -1,6 +1,8 @@
 """The checks that involve more than one number."""
 
+import math
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 
@@ -17,6 +19,7 @@ Problems = Iterator[tuple[str, str]]
 _PLANT_TRIANGLE_SLACK = 1.5
 _MAX_INERTIA_RATIO = 1e4
 _MAX_RAMP_STEPS = 1000
+_MIRRORED = ((1, 3), (2, 6), (5, 7))  # entries of a matrix, row by row
 
 
 def find_problem(scenario: Values) -> tuple[str, str] | None:
@@ -36,23 +39,12 @@ def _wheels(scenario: Values) -> Problems:
         yield "wheels.axes", cause + hint
     if free_axis and np.linalg.norm(free_axis) < 1e-6:
         yield "spacecraft.free_axis", "has no length"
-    for key, parameter in table.PARAMETERS.items():
-        if parameter.per_wheel and scenario[key] and len(scenario[key]) != count:
+    for key in table.PER_WHEEL:
+        if scenario[key] and len(scenario[key]) != count:
             yield key, f"has {len(scenario[key])} values, but wheels.axes has {count} wheels"
     for key in ("wheels.axes", "plant.wheel_axes"):
-        if scenario[key] is None:
-            continue
-        axes = scenario.array(key).reshape(-1, 3).T
-        lengths = np.linalg.norm(axes, axis=0)
-        if len(lengths) != count:
-            yield key, f"has {len(lengths)} wheels, but wheels.axes has {count}"
-        if lengths.min() < 1e-6:
-            yield key, f"the axis of wheel {lengths.argmin() + 1} has no length"
-        if free_axis:
-            if not spans_space((free_axis / np.linalg.norm(free_axis) @ (axes / lengths))[None]):
-                yield "spacecraft.free_axis", f"no wheel of {key} turns the body about it"
-        elif not spans_space(axes / lengths):
-            yield key, "the axes do not span space: they lie in one plane, or nearly"
+        if scenario[key] and (problem := _axes_problem(key, scenario[key], count, free_axis)):
+            yield problem
     if len(set(scenario.wheel_names)) < count:
         yield "wheels.names", "two wheels have the same name"
     if scenario["faults.wheel_failure.wheel"] > count:
@@ -61,6 +53,26 @@ def _wheels(scenario: Values) -> Problems:
         return
     if scenario["faults.wheel_failure.time"] or scenario["faults.wheel_failure.duration"]:
         yield "faults.wheel_failure.wheel", "is needed to say which wheel fails"
+
+
+@lru_cache(maxsize=4)  # as the runs of a campaign mostly share these
+def _axes_problem(
+    key: str, given: tuple[float, ...], count: int, free_axis: tuple[float, ...] | None
+) -> tuple[str, str] | None:
+    axes = np.reshape(given, (-1, 3)).T
+    lengths = np.linalg.norm(axes, axis=0)
+    if len(lengths) != count:
+        return key, f"has {len(lengths)} wheels, but wheels.axes has {count}"
+    if lengths.min() < 1e-6:
+        return key, f"the axis of wheel {lengths.argmin() + 1} has no length"
+    if free_axis:
+        if not spans_space(
+            (np.array(free_axis) / np.linalg.norm(free_axis) @ (axes / lengths))[None]
+        ):
+            return "spacecraft.free_axis", f"no wheel of {key} turns the body about it"
+    elif not spans_space(axes / lengths):
+        return key, "the axes do not span space: they lie in one plane, or nearly"
+    return None
 
 
 def _inertias(scenario: Values) -> Problems:
@@ -72,11 +84,11 @@ def _inertias(scenario: Values) -> Problems:
 
 
 def _inertia(scenario: Values, key: str, craft: Spacecraft, slack: float) -> Problems:
-    if len(scenario[key] or ()) == 9:
-        written = scenario.array(key).reshape(3, 3)
-        if np.abs(written - written.T).max() > 1e-6 * np.abs(written).max():
+    if len(written := scenario[key] or ()) == 9:
+        skew = max(abs(written[above] - written[below]) for above, below in _MIRRORED)
+        if skew > 1e-6 * max(map(abs, written)):
             yield key, "is unphysical: the matrix is not symmetric"
-    least, middle, most = np.linalg.eigvalsh(craft.inertia)
+    (least, middle, most), (least_free, *_) = craft.principal_moments
     moments = f"the principal moments are {least:g}, {middle:g} and {most:g}"
     if least <= 0.0:
         yield key, f"is unphysical: {moments}, and all must be positive"
@@ -84,7 +96,7 @@ def _inertia(scenario: Values, key: str, craft: Spacecraft, slack: float) -> Pro
         yield key, f"is unphysical: {moments}, and the triangle inequality fails"
     if most > _MAX_INERTIA_RATIO * least:
         yield key, f"{moments}, more than {_MAX_INERTIA_RATIO:g} to 1"
-    if np.linalg.eigvalsh(craft.free_inertia)[0] <= 0.01 * least:
+    if least_free <= 0.01 * least:
         yield key, "is unphysical: it includes the wheels, so must exceed wheels.inertia"
 
 
@@ -95,8 +107,8 @@ def _attitudes(scenario: Values) -> Problems:
             continue
         if scenario[f"{section}.rpy"]:
             yield key, f"give either this or {section}.rpy, not both"
-        for length in np.linalg.norm(scenario.array(key).reshape(-1, 4), axis=1):
-            if abs(length - 1.0) > 0.02:
+        for start in range(0, len(scenario[key]), 4):
+            if abs((length := math.hypot(*scenario[key][start : start + 4])) - 1.0) > 0.02:
                 yield key, f"must have unit length, not {length:g}"
     times = scenario["reference.waypoints.times"] or ()
     count = len(scenario["reference.waypoints.rpy"] or ()) // 3

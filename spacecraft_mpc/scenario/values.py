@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -14,12 +14,11 @@ from ..model.vectors import Array
 from .cones import read_cones
 from .orbit import Orbit, has_orbit, read_orbit
 from .pointing import Mode, read_modes
-from .table import CONE_KINDS, PARAMETERS
+from .table import CONE_KINDS, PARAMETERS, PER_WHEEL
 
 _DEFAULTS = {key: parameter.default for key, parameter in PARAMETERS.items()}
 _DEFAULT_HORIZON = {"flight": 5, "paper": 10}
 _SPEED_LOOP_SHARE = 0.9
-_PER_WHEEL = [key for key, parameter in PARAMETERS.items() if parameter.per_wheel]
 
 
 class Values:
@@ -156,23 +155,35 @@ class Values:
         )
 
     def _spacecraft(self, inertia: tuple[float, ...], axes: tuple[float, ...]) -> Spacecraft:
-        matrix = np.diag(inertia) if len(inertia) == 3 else np.reshape(inertia, (3, 3))
-        columns = np.reshape(axes, (-1, 3)).T
-        axis = np.array(self["spacecraft.free_axis"] or ())
-        return Spacecraft(
-            inertia=0.5 * (matrix + matrix.T),
-            wheel_axes=columns / np.linalg.norm(columns, axis=0),
-            wheel_inertia=self.array("wheels.inertia"),
-            max_torque=self.array("wheels.max_torque"),
-            max_speed=self.array("wheels.max_speed"),
-            free_axis=axis / np.linalg.norm(axis) if self["spacecraft.free_axis"] else None,
-        )
+        wheels = (self[f"wheels.{name}"] for name in ("inertia", "max_torque", "max_speed"))
+        return _assemble(inertia, axes, self["spacecraft.free_axis"], *wheels)
 
     def _resolve(self) -> dict[str, Any]:
         values = {**_DEFAULTS, **self._given}
-        for key in _PER_WHEEL:
+        for key in PER_WHEEL:
             if values[key] and len(values[key]) == 1 and key != "wheels.names":
                 values[key] *= len(values["wheels.axes"]) // 3
         if values["controller.horizon"] is None:
             values["controller.horizon"] = _DEFAULT_HORIZON[values["controller.formulation"]]
         return values
+
+
+@lru_cache(maxsize=4)  # the runs of a campaign then share what was worked out for the declared one
+def _assemble(
+    inertia: tuple[float, ...],
+    axes: tuple[float, ...],
+    free_axis: tuple[float, ...] | None,
+    *wheels: tuple[float, ...],
+) -> Spacecraft:
+    matrix = np.diag(inertia) if len(inertia) == 3 else np.array(inertia).reshape(3, 3)
+    wheel_inertia, max_torque, max_speed = map(np.array, wheels)
+    axis = np.array(free_axis) / np.linalg.norm(free_axis) if free_axis else None
+    return Spacecraft(
+        0.5 * (matrix + matrix.T), _units(axes), wheel_inertia, max_torque, max_speed, axis
+    )
+
+
+@lru_cache(maxsize=4)
+def _units(axes: tuple[float, ...]) -> Array:
+    columns = np.reshape(axes, (-1, 3)).T
+    return np.asarray(columns / np.linalg.norm(columns, axis=0))

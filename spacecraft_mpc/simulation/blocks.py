@@ -29,6 +29,7 @@ _RECORD = np.dtype(
     ]
 )
 _LONGEST_BLOCK = 4096  # steps of all runs together, which stay in the processor's cache
+_SHORTEST_BLOCK = 32  # over which it pays to load a run's state
 _FROM_COMMAND = ("status", "failed_wheels", "iterations", "residual")
 
 
@@ -42,7 +43,7 @@ class Block:
 
 def fly_blocks(loop: Loop) -> Iterator[Block]:
     arithmetic, scenario = loop.controller.arithmetic, loop.scenario
-    size = max(_LONGEST_BLOCK // loop.runs, 8)
+    size = max(_LONGEST_BLOCK // loop.runs, _SHORTEST_BLOCK)
     if (
         type(arithmetic) is not FixedPointArithmetic
         or arithmetic.scales.takes_angles

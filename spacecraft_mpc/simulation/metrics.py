@@ -93,7 +93,8 @@ class Scorer:
         self._least_margin, self._last_margin = np.full((2, cones, runs), np.inf)
 
     def add(self, time: Array, columns: Mapping[str, Array]) -> None:
-        attitude, target, torque, speeds, iterations, *flags = (columns[n] for n in _SCORED)
+        packed = (np.ascontiguousarray(columns[name]) for name in _SCORED)
+        attitude, target, torque, speeds, iterations, *flags = packed
         self._add_motion(time, attitude, target)
         self._add_effort(torque, speeds, iterations)
         self._flags |= np.bitwise_or.reduce(flags, axis=1)

@@ -46,7 +46,7 @@ def has_rows(folder):
     ids=["noisy", "paper", "eight-wheels"],
 )
 def test_a_run_is_the_same_to_the_last_bit_alone_and_in_a_batch(scenario):
-    scenarios = [scenario.replace(Dispersions(scenario).draw(run)) for run in range(19)]
+    scenarios = [scenario.replace(draw) for draw in Dispersions(scenario).draw(range(19))]
     samples = list(Loop(scenarios))
     for run in (0, 9, 18):
         together, alone = record(scenario, as_blocks(samples, 64), run), simulate(scenarios[run])
