@@ -1,5 +1,6 @@
 /* The flight core as a Python extension. Its structs arrive as buffers laid out by layout.py. */
 #include "design_buffers.h"
+#include "angles.h"
 #include "smpc_flight.h"
 
 static int run_step(void *const *b)
@@ -49,6 +50,15 @@ static int run_fly(void *const *b)
 EACH(fly, LOOP_BUFFERS, {sizeof(smpc_memory), WRITTEN}, {sizeof(smpc_input), READ},
      {sizeof(smpc_output), WRITTEN})
 
+static int run_angles(void *const *b)
+{
+    const double *const q = b[0];
+
+    to_angles(q[0], q[1], q[2], q[3], b[1]);
+    return 1;
+}
+EACH(angles, {sizeof(double[4]), READ}, {sizeof(double[3]), WRITTEN})
+
 static PyMethodDef methods[] = {
     {"step", step, METH_VARARGS, "step(*design, states, inputs, outputs)"},
     {"govern", govern, METH_VARARGS,
@@ -56,6 +66,7 @@ static PyMethodDef methods[] = {
     {"predict", predict, METH_VARARGS, "predict(predictor, histories, torques, news, inputs)"},
     {"estimate", estimate, METH_VARARGS, "estimate(estimator, estimates, inputs, statuses)"},
     {"fly", fly, METH_VARARGS, "fly(*design, governor, estimator, memories, inputs, outputs)"},
+    {"angles", angles, METH_VARARGS, "angles(quaternions, fractions)"},
     {NULL, NULL, 0, NULL},
 };
 DEFINE_MODULE(_core, methods)

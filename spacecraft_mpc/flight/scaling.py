@@ -4,13 +4,13 @@ from itertools import accumulate
 
 import numpy as np
 
-from ..core import layout
+from ..core import _core, layout
 from ..core.layout import ONE
 from ..core.scales import ANGLE_RANGE, Scales, to_q30, to_unit
 from ..core.tables import Tables
 from ..model import attitude
 from ..model.signals import Command, Reference, State, Target
-from ..model.vectors import Array, total
+from ..model.vectors import Array, as_items, total
 
 Signals = dict[str, Array]
 """Fields of `smpc_input`, each (values, runs)."""
@@ -41,9 +41,13 @@ def scale_followed(scales: Scales, followed: Reference | Target) -> Signals:
 
 
 def _scale_attitude(scales: Scales, quaternion: Array) -> Array:
-    if scales.takes_angles:
+    if not scales.takes_angles:
+        return attitude.normalise(quaternion) if scales.normalises_all else to_unit(quaternion)
+    if scales.normalises_all:  # NumPy's last bit is not always C's
         return attitude.to_rpy(quaternion) / ANGLE_RANGE
-    return attitude.normalise(quaternion) if scales.normalises_all else to_unit(quaternion)
+    fractions = np.empty((quaternion.shape[1], 3))
+    _core.angles(as_items(quaternion.T.astype(float)), as_items(fractions))
+    return fractions.T
 
 
 def _move_means(preview: Array, lengths: tuple[int, ...]) -> Array:
@@ -70,13 +74,15 @@ def pack_inputs(signals: Signals) -> Array:
 _FIRST_WORD = {name: field[1] // 4 for name, field in dict(layout.INPUT.fields or {}).items()}
 
 
+def unpack_attitude(scales: Scales, counts: Array) -> Array:
+    fractions = counts / ONE
+    return attitude.from_rpy(fractions[:3] * ANGLE_RANGE) if scales.takes_angles else fractions
+
+
 def unpack_reference(scales: Scales, references: Array, horizon: int) -> Reference:
     """`scale_signals` turns this back into the very same integers."""
-    fractions = references["attitude"].T / ONE
     return Reference(
-        attitude=attitude.from_rpy(fractions[:3] * ANGLE_RANGE)
-        if scales.takes_angles
-        else fractions,
+        attitude=unpack_attitude(scales, references["attitude"].T),
         rate=references["rate"].T * (scales.rate / ONE),
         acceleration=references["acceleration"][:, :horizon].T * (scales.acceleration / ONE),
     )

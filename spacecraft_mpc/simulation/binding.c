@@ -3,10 +3,11 @@
  * It converts between their units exactly as flight/scaling.py does.
  */
 #include "design_buffers.h"
+#include "angles.h"
 #include "plant.h"
 
 typedef struct {
-    double rate, field;
+    double rate, field; /* the paper's formulation has no rate, and takes angles */
     double torque[PLANT_WHEELS], wheel_speed[PLANT_WHEELS], dipole[PLANT_TORQUERS];
 } full_scales;
 
@@ -53,12 +54,24 @@ static void scale_attitude(quaternion q, int32_t *counts)
     counts[3] = to_q30(q.w / length);
 }
 
+static void scale_angles(quaternion q, int32_t *counts)
+{
+    double fractions[3];
+
+    to_angles(q.v.x, q.v.y, q.v.z, q.w, fractions);
+    scale_vector((vector){fractions[0], fractions[1], fractions[2]}, 1.0, counts);
+}
+
 static void read_sensors(const plant *self, const full_scales *scales, smpc_input *input)
 {
     const plant_state *const reading = &self->sensors.reading;
 
-    scale_attitude(reading->attitude, input->attitude);
-    scale_vector(reading->rate, scales->rate, input->rate);
+    if (scales->rate == 0.0) {
+        scale_angles(reading->attitude, input->attitude);
+    } else {
+        scale_attitude(reading->attitude, input->attitude);
+        scale_vector(reading->rate, scales->rate, input->rate);
+    }
     for (int i = 0; i < self->wheel_count; ++i) {
         input->wheel_speed[i] = to_q30(reading->wheel_speeds[i] / scales->wheel_speed[i]);
     }

@@ -10,9 +10,9 @@ from itertools import islice
 import numpy as np
 
 from ..core import layout
-from ..core.layout import MAX_TORQUERS, MAX_WHEELS, ONE
+from ..core.layout import MAX_TORQUERS, MAX_WHEELS
 from ..flight.fixed_point import FixedPointArithmetic
-from ..flight.scaling import pack_inputs, scale_followed, unpack_command
+from ..flight.scaling import pack_inputs, scale_followed, unpack_attitude, unpack_command
 from ..guidance.guide import UNREADY
 from ..model.signals import Target, map_target, times_of
 from ..model.vectors import Array
@@ -46,7 +46,6 @@ def fly_blocks(loop: Loop) -> Iterator[Block]:
     size = max(_LONGEST_BLOCK // loop.runs, _SHORTEST_BLOCK)
     if (
         type(arithmetic) is not FixedPointArithmetic
-        or arithmetic.scales.takes_angles
         or scenario["simulation.backend"] != "builtin"
         or (loop.guide and loop.runs > 1)
     ):
@@ -124,7 +123,7 @@ def _fly_compiled(loop: Loop, core: FixedPointArithmetic, times: Array, goals: T
         columns[name] = columns[name][: len(scales.torque)]
     columns["dipoles"] = columns["dipoles"][: len(scales.dipole)]
     columns["target"] = np.broadcast_to(goals.attitude, columns["attitude"].shape)
-    columns["reference"] = columns["reference"] / ONE
+    columns["reference"] = unpack_attitude(scales, columns["reference"])
     columns["residual"] = columns["residual"] * tables.residual_unit
     return Block(times[:taken], columns)
 

@@ -24,6 +24,8 @@ LATE_WAYPOINT = {"reference.waypoints": {"times": [38], "rpy": [0, 0, 0]}}
         ("air_bearing", {"simulation.duration": 20}),
         ("turntable", {"simulation.duration": 10}),
         ("sinusoid", {"controller.formulation": "flight"}),
+        ("sinusoid", {"simulation.duration": 100, "sensors.attitude_noise": 1e-4}),
+        ("all_constraints", {"controller.solver": "gpd", "governor.integral_gain": None}),
         ("sun_avoidance", FAILURE | LATE_WAYPOINT | {"simulation.duration": 70}),
         ("day_in_orbit", TIMELINE | {"simulation.duration": 80, "wheels.time_constant": 0.3}),
     ],
