@@ -1,6 +1,6 @@
 """python -m benchmarks.campaign
 
-A campaign's speed on one core beside Basilisk's closed loop, and its memory.
+The speed of a flight and of a campaign, on one core, beside Basilisk's closed loop.
 """
 
 import os
@@ -23,7 +23,20 @@ from spacecraft_mpc.simulation.flying import simulate_open_loop
 
 from .tables import markdown
 
-_NAME, _DURATION, _BASILISK_RUNS = "large_slew", 300.0, 20
+_NAME, _DURATION, _REPEATS = "large_slew", 300.0, 10
+_FLIGHTS = {
+    "as it stands": {},
+    "the paper's formulation": {"controller.formulation": "paper"},
+    "a planned path": {"governor.path": "fastest"},
+    "floating point": {"controller.arithmetic": "float"},
+}
+
+
+def our_flight(scenario: Scenario) -> float:
+    """Seconds for `simulate`, which designs the controller too."""
+    start = time.perf_counter()
+    simulate(scenario)
+    return time.perf_counter() - start
 
 
 def our_campaign(runs: int) -> tuple[float, float]:
@@ -94,18 +107,16 @@ def plant_difference(scenario: Scenario) -> float:
 if __name__ == "__main__":
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     scenario = load_scenario(_NAME)
-    peer = _DURATION / min(basilisk_flight(scenario) for _ in range(_BASILISK_RUNS))
-    rows = [[f"Basilisk, the fastest of {_BASILISK_RUNS} flights", f"{peer:,.0f}", "1", ""]]
+    peer_times = [basilisk_flight(scenario) for _ in range(_REPEATS)]
+    speeds = {}
+    for label, changes in _FLIGHTS.items():
+        flown = scenario.replace(changes)
+        speeds[f"`simulate`, {label}"] = _DURATION / min(our_flight(flown) for _ in range(_REPEATS))
     for runs in (1000, 10_000):
         seconds, megabytes = our_campaign(runs)
-        speed = runs * _DURATION / seconds
-        rows.append(
-            [
-                f"`campaign`, {runs:,} runs",
-                f"{speed:,.0f}",
-                f"{speed / peer:.1f}",
-                f"{megabytes:.0f}",
-            ]
-        )
-    print(markdown(["One core", "Simulated s per s", "Ratio", "Peak MB"], rows))
+        speeds[f"`campaign`, {runs:,} runs, in {megabytes:.0f} MB"] = runs * _DURATION / seconds
+        peer_times += [basilisk_flight(scenario) for _ in range(_REPEATS)]
+    speeds = {"Basilisk": _DURATION / min(peer_times)} | speeds
+    rows = ([name, f"{s:,.0f}", f"{s / speeds['Basilisk']:.1f}"] for name, s in speeds.items())
+    print(markdown(["One core", "Simulated s per s", "Ratio"], rows))
     print(f"The plants differ by {plant_difference(scenario):.0e} rad at most.")

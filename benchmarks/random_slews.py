@@ -3,10 +3,8 @@
 Slews of random spacecraft against the eigenaxis time, and whether each miss could be flown at all.
 """
 
-import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 from scipy import sparse
@@ -14,11 +12,9 @@ from scipy.optimize import brentq, linprog
 
 from spacecraft_mpc import Scenario, measure, simulate
 from spacecraft_mpc.model.attitude import rotation_between
+from support.spacecraft import eigenaxis_time, lasting, random_spacecraft
 
 from .tables import markdown
-
-sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
-from support.spacecraft import eigenaxis_time, lasting, random_spacecraft
 
 _SPACECRAFT = 600
 _KNOTS = 60

@@ -3,7 +3,6 @@
 Random spacecraft with late loops, with a star tracker, and under identification.
 """
 
-import sys
 import tempfile
 from concurrent.futures import Executor, ProcessPoolExecutor
 from functools import partial
@@ -16,13 +15,11 @@ from spacecraft_mpc.bags.flight import BagFlight
 from spacecraft_mpc.bags.identification.log import read_log
 from spacecraft_mpc.bags.identification.result import identify
 from spacecraft_mpc.bags.recording import Recording
-
-from .tables import markdown
-
-sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
 from support.kalman import estimation_errors
 from support.rigs import LATENESS, fly_late, pointing_against_tracker, survey, with_tracker
 from support.stranger import record_as_stranger
+
+from .tables import markdown
 
 _SLEWS, _TRACKERS, _SURVEYS = 200, 30, 30
 

@@ -17,12 +17,21 @@ _TUMBLE = np.array([0.3, -0.2, 0.3])  # rad/s
 _DESIGNS = {
     "`cubesat_3u`": ("cubesat_3u", {}),
     "`cubesat_6u`": ("cubesat_6u", {}),
+    "with a horizon of 1": (
+        "cubesat_6u",
+        {"controller.horizon": 1, "controller.control_horizon": 1},
+    ),
     "with a zone": ("cubesat_6u", {"constraints.max_rpy": [2.5, 1.0, 1.5]}),
     "with limits on rate and torque rate": (
         "cubesat_6u",
         {"constraints.max_rate": 0.1, "wheels.max_torque_rate": 2e-3},
     ),
     "`star_tracker`": ("star_tracker", {}),
+    "`sun_avoidance`, on the core alone": ("sun_avoidance", {"governor.path": "eigenaxis"}),
+    "`day_in_orbit`": (
+        "day_in_orbit",
+        {"simulation.duration": 100, "initial.rate": 0, "governor.path": "eigenaxis"},
+    ),
     "`turntable`": ("turntable", {}),
     "`rest_to_rest` (paper)": ("rest_to_rest", {}),
 }

@@ -52,11 +52,11 @@ def dump(name):
     return flight.time[np.argmax(fullest <= 0.1)], np.degrees(errors(flight).max())
 
 
-def recovery(name, axis, duration=10_000):
+def recovery(name, axis, duration=10_000, **changes):
     """The seconds from 50 degrees a second to Sun pointing, with every wheel under 15%."""
     tumble = {"initial.rate_deg": 50 * np.array(axis) / np.linalg.norm(axis)}
     scenario = with_torquers(name, duration, **tumble, **{"reference.pointing.target": "sun"})
-    flight = simulate(scenario)
+    flight = simulate(scenario.replace(changes))
     assert not flight.failed_wheels.any()
     fullest = np.abs(flight.wheel_speeds / scenario.spacecraft.max_speed).max(axis=1)
     return last_time_above(flight, np.maximum(fullest / 0.15, errors(flight) / 1e-3), 1.0)
