@@ -1,24 +1,29 @@
 """Flights on the core alone, from rest outside the cones to any target at all."""
 
+import os
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from spacecraft_mpc import Metrics
+from spacecraft_mpc import Metrics, load_scenario
 from spacecraft_mpc.campaign.flying import score
+from spacecraft_mpc.campaign.plan import Plan
+from spacecraft_mpc.campaign.scheduling import fly_campaign
 from spacecraft_mpc.core.status import GovernorStatus
-from support.cones import HARDSHIPS, cone_margins, hard_flight
+from support.cones import cone_margins, hard_flight
 
 from ..tables import markdown
 
 _RUNS = 100  # of each spacecraft
+_HARDSHIPS = ("none", "lag and delay", "new target")
+_RANDOM = (("Random spacecraft", False, 102), ("The same, as a wheel dies", True, 25))
 _CLEAR = 0.01  # rad, the default margin
 
 
 def fly(has_failure: bool, seed: int) -> list[Metrics]:
-    scenario = hard_flight(HARDSHIPS[2 + seed % 3 // 2] if seed % 3 else "none", seed, "eigenaxis")
+    scenario = hard_flight(_HARDSHIPS[seed // 3 % 3], seed, "eigenaxis")
     if has_failure and scenario.wheel_count == 3:
         return []
     rng, (moments, axes) = np.random.default_rng(seed), np.linalg.eigh(scenario.spacecraft.inertia)
@@ -38,21 +43,26 @@ def fly(has_failure: bool, seed: int) -> list[Metrics]:
     return score(runs)
 
 
+def _row(label: str, margins: list[float], dead_ends: int) -> list[str]:
+    figures = (len(margins), sum(margin < 0.0 for margin in margins), dead_ends)
+    return [label, *(f"{figure:,}" for figure in figures), f"{np.degrees(min(margins)):.2f}"]
+
+
 def dispersed_flights() -> str:
-    rows = []
+    plan = Plan(load_scenario("sun_avoidance", {"governor.path": "eigenaxis"}), 10_000)
+    runs = [row for batch in fly_campaign(plan, 0, os.cpu_count() or 1, None) for row in batch]
+    stuck = sum("dead_end" in run["flags"] and np.isinf(run["settling_time"]) for run in runs)
+    rows = [_row("`campaign sun_avoidance`", [run["cone_margin"] for run in runs], stuck)]
     with ProcessPoolExecutor() as pool:
-        for label, has_failure, count in (
-            ("Healthy wheels", False, 100),
-            ("A wheel dies", True, 25),
-        ):
+        for label, has_failure, count in _RANDOM:
             flights = [
                 m for some in pool.map(partial(fly, has_failure), range(count)) for m in some
             ]
-            margins = np.degrees([min(metrics.cone_margins) for metrics in flights])
             stuck = sum(
                 bool(m.governor_status & GovernorStatus.DEAD_END) and np.isinf(m.settling_time)
                 for m in flights
             )
-            figures = (len(flights), int((margins < 0).sum()), stuck)
-            rows.append([label, *(f"{figure:,}" for figure in figures), f"{margins.min():.2f}"])
-    return markdown(["", "Flights", "Entered", "Dead ends", "Least margin, °"], rows)
+            rows.append(_row(label, [min(m.cone_margins) for m in flights], stuck))
+    return markdown(
+        ["On the core alone", "Flights", "Entered", "Dead ends", "Least margin, °"], rows
+    )

@@ -50,16 +50,18 @@ def basilisk_path(scenario: Scenario) -> tuple[Rotation, float]:
     planner.omega_BN_B_goal, planner.avgOmega = [0.0] * 3, _RATE
     planner.BSplineType, planner.costFcnType = 0, 1
     planner.appendKeepOutDirection(cones.body[:, 0], cones.angle[0])
+    planner.appendKeepInDirection(cones.body[:, 0], np.pi)  # it needs one, and this bars nothing
     inertia, far = scenario.spacecraft.inertia.ravel().tolist(), 1e11 * cones.direction[:, 0]
+    sun = messaging.SpicePlanetStateMsg().write(
+        messaging.SpicePlanetStateMsgPayload(PositionVector=far.tolist())
+    )
     messages = {
         "scState": messaging.SCStatesMsg().write(messaging.SCStatesMsgPayload()),
         "vehicleConfig": messaging.VehicleConfigMsg().write(
             messaging.VehicleConfigMsgPayload(ISCPntB_B=inertia)
         ),
-        "keepOutCelBody": messaging.SpicePlanetStateMsg().write(
-            messaging.SpicePlanetStateMsgPayload(PositionVector=far.tolist())
-        ),
-        "keepInCelBody": messaging.SpicePlanetStateMsg(),  # it must be there, but is not written
+        "keepOutCelBody": sun,
+        "keepInCelBody": sun,
     }
     for name, message in messages.items():
         getattr(planner, f"{name}InMsg").subscribeTo(message)

@@ -15,7 +15,7 @@ CYCLES_PER_INSTRUCTION = 3
 """The densest loop has two loads and a long multiplication, in 9 cycles with no wait states."""
 
 _SCALE = 40
-_INVERSE_ROOT = 130
+_INVERSE_ROOT = 90
 _ROOT = _INVERSE_ROOT + 50  # also a ratio
 _DIRECTION = _ROOT + 110
 _VECTOR = 50  # a sum, difference or multiple, or a matrix's product
@@ -48,14 +48,15 @@ def bound_work(tables: Tables) -> Work:
     iterations: Counter[int] = Counter()
     instructions: Counter[int] = Counter()
     limit = int(tables.settings["max_iterations"])
+    dot = _unrolled_dot if tables.has_equal_blocks else _dot
     solve = _gpd if tables.uses_gpd else _active_set
     for block in tables.blocks:
         failed, n, width, rows, hard = block.tolist()[:5]
         solved = {rows, hard}  # an infeasible block is solved again, with its hard rows alone
         iterations[failed] += limit * len(solved)
-        instructions[failed] += sum(solve(n, m, limit) for m in solved)
-        instructions[failed] += 100 + 8 * width + rows * (_dot(width) + 70)
-        instructions[failed] += min(n, hard) * (_dot(n) + _SCALE + 60)
+        instructions[failed] += sum(solve(n, m, limit, dot(n)) for m in solved)
+        instructions[failed] += 100 + 8 * width + rows * (dot(width) + 70)
+        instructions[failed] += min(n, hard) * (dot(n) + _SCALE + 60)
     wheels, moves = (int(tables.settings[name]) for name in ("wheel_count", "move_count"))
     controller = max(instructions.values()) + 300 + 30 * len(tables.blocks) + 250 * wheels
     if moves:
@@ -67,6 +68,10 @@ def bound_work(tables: Tables) -> Work:
 
 def _dot(count: int) -> int:
     return 22 + 4 * count
+
+
+def _unrolled_dot(count: int) -> int:
+    return 8 + 3 * count
 
 
 def _rig(rig: Array, wheels: int) -> int:
@@ -90,18 +95,18 @@ def _rig(rig: Array, wheels: int) -> int:
     )
 
 
-def _gpd(n: int, m: int, iterations: int) -> int:
-    return 100 + 30 * m + iterations * (80 + 45 * n + m * (_dot(n) + 22 * n + 150))
+def _gpd(n: int, m: int, iterations: int, dot: int) -> int:
+    return 100 + 30 * m + iterations * (80 + 45 * n + m * (dot + 22 * n + 150))
 
 
-def _active_set(n: int, m: int, iterations: int) -> int:
+def _active_set(n: int, m: int, iterations: int, dot: int) -> int:
     """The dearest order of adding and releasing rows, by dynamic programming on their number."""
     subtract = 10 + 11 * n
-    scan = 20 + m * (_dot(n) + 25)
+    scan = 20 + m * (dot + 25)
 
     @cache
     def factorise(index: int) -> int:
-        orthogonalise = index * (_dot(n) + subtract + 10) + 19 * n + _INVERSE_ROOT + 40
+        orthogonalise = index * (dot + subtract + 10) + 19 * n + _INVERSE_ROOT + 40
         return 40 + 7 * n + (orthogonalise if index else 0)
 
     def iterate(active: int) -> int:
