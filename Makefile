@@ -11,8 +11,9 @@ unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 run: $(VENV)/has-standalone
 	$(VENV)/bin/spacecraft-mpc run $(SCENARIO)
 
+# The tests start hundreds of Python processes, and often wait for them.
 test: $(VENV)/has-standalone $(VENV)/has-test
-	$(VENV)/bin/pytest --numprocesses 2
+	env -u PYTHONDONTWRITEBYTECODE $(VENV)/bin/pytest --numprocesses 4 --dist worksteal
 
 lint: $(VENV)/has-standalone $(VENV)/has-dev
 	$(VENV)/bin/ruff check .

@@ -3,7 +3,6 @@
 import csv
 import json
 import shutil
-import tarfile
 
 import pytest
 
@@ -11,7 +10,7 @@ from spacecraft_mpc import __version__, load_scenario, measure, simulate
 from spacecraft_mpc.design.released import released_design
 from spacecraft_mpc.embedded.boards import BOARDS
 from spacecraft_mpc.embedded.emulator import boot
-from support.tools import DATA, call, command, needs_boards
+from support.tools import DATA, call, command, needs_boards, unpack
 
 RELEASED = DATA / "formats" / "1"
 FLIGHTS = {"wheel_failure": 151, "paper": 41, "paper_gpd": 41, "tumble": 41, "wall": 31}
@@ -24,11 +23,7 @@ def flight(name):
 
 @pytest.fixture
 def released_export(tmp_path):
-    with tarfile.open(RELEASED / "export.tar.gz") as archive:
-        for member in filter(tarfile.TarInfo.isfile, archive):
-            (tmp_path / member.name).parent.mkdir(parents=True, exist_ok=True)
-            (tmp_path / member.name).write_bytes(archive.extractfile(member).read())
-    return tmp_path / "export"
+    return unpack(RELEASED / "export.tar.gz", tmp_path) / "export"
 
 
 @pytest.mark.parametrize(("name", "steps"), [*FLIGHTS.items(), ("delay", 61)])

@@ -8,10 +8,12 @@ from spacecraft_mpc import load_scenario
 from spacecraft_mpc.bags.checking import check_bag
 from spacecraft_mpc.bags.flight import BagFlight
 from spacecraft_mpc.bags.recording import Recording
+from spacecraft_mpc.embedded.boards import BOARDS
+from spacecraft_mpc.embedded.emulator import boot
 from spacecraft_mpc.embedded.frames import Frame, Kind
-from support.tools import DATA
+from support.tools import DATA, call, needs_boards, unpack
 
-VERSION_1 = DATA / "formats" / "1"
+VERSION_1, VERSION_2 = DATA / "formats" / "1", DATA / "formats" / "2"
 
 
 def test_a_scenario_with_every_default_spelt_out():
@@ -30,8 +32,9 @@ def test_a_bag():
     assert trajectory.target[0] == pytest.approx(flight.scenario.attitudes("reference")[:, 0])
 
 
-def test_a_campaign_folder_is_extended(cli, tmp_path):
-    folder = shutil.copytree(VERSION_1 / "campaign", tmp_path / "campaign")
+@pytest.mark.parametrize("version", [VERSION_1, VERSION_2], ids=["1", "2"])
+def test_a_campaign_folder_is_extended(version, cli, tmp_path):
+    folder = shutil.copytree(version / "campaign", tmp_path / "campaign")
     stored = (folder / "runs.csv").read_text()
     assert (
         cli("campaign", folder / "scenario.yaml", "--runs", 3, "--jobs", 1, "--out", folder)[0] == 0
@@ -42,3 +45,29 @@ def test_a_campaign_folder_is_extended(cli, tmp_path):
 
 def test_a_serial_frame():
     assert Frame(Kind.HELLO, 7, version=1).encode().hex() == "00020102010207010105eb3403ff00"
+    assert Frame(Kind.HELLO, 7, version=2).encode().hex() == "0002020201020701010508338c7100"
+
+
+def test_a_scenario_with_an_orbit_cones_and_real_drives():
+    scenario = load_scenario(VERSION_2 / "scenario.yaml")
+    assert (scenario.has_orbit, scenario.takes_speeds, len(scenario.cones)) == (True, True, 1)
+
+
+@pytest.mark.parametrize(("name", "steps"), [("orbit", 41), ("paper", 21)])
+def test_a_bag_with_its_tables_replays_the_whole_loop(name, steps, cli, tmp_path):
+    bag = VERSION_2 / f"{name}.mcap.zstd"
+    status, output, error = cli("replay", bag)
+    assert (status, f"all {steps} torque" in output) == (0, True), output + error
+    assert "whole loop" in output
+    assert "settling time" in cli("report", bag, "--out", tmp_path / "report.html")[1]
+
+
+@needs_boards
+def test_an_export_of_the_whole_loop_still_talks_to_the_host_and_is_replaced(cli, tmp_path):
+    folder = unpack(VERSION_2 / "export.tar.gz", tmp_path) / "export"
+    call("make", "-C", folder / "firmware")
+    with boot(BOARDS["cortex-m3"], folder / "firmware" / "mps2-an385.elf") as emulator:
+        board = f"serial:{emulator.port}"
+        status, output, error = cli("replay", VERSION_2 / "orbit.mcap.zstd", "--controller", board)
+    assert (status, "whole loop" in output) == (0, True), output + error
+    assert cli("export", VERSION_2 / "scenario.yaml", "--out", folder, "--name", "adcs")[0] == 0

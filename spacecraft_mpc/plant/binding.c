@@ -7,14 +7,16 @@ static int run_measure(void *const *b)
     plant_measure(b[2], b[0], b[1]);
     return 1;
 }
-EACH(measure, {sizeof(plant_moment), TABLE}, {sizeof(plant_draws), SHARED}, {sizeof(plant), WRITTEN})
+EACH(measure, {sizeof(plant_moment), TABLE}, {sizeof(plant_draws), SHARED},
+     {sizeof(plant), WRITTEN})
 
 static int run_command(void *const *b)
 {
     plant_command_drives(b[2], b[0], b[1]);
     return 1;
 }
-EACH(command, {sizeof(plant_moment), TABLE}, {sizeof(plant_command), READ}, {sizeof(plant), WRITTEN})
+EACH(command, {sizeof(plant_moment), TABLE}, {sizeof(plant_command), READ},
+     {sizeof(plant), WRITTEN})
 
 static int run_advance(void *const *b)
 {

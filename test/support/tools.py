@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import sys
+import tarfile
 import time
 from pathlib import Path
 
@@ -38,7 +39,7 @@ def call(*words, **options):
 
 def build_sanitised(program, *arguments):
     """Compiles C under ASan and UBSan, with every narrowing to 32 bits checked too."""
-    flags = ["-g", "-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+    flags = ["-g", "-Og", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
     checked = ["-include", ROOT / "test" / "support" / "checked.h"]
     call("gcc", "-Wall", "-Wextra", "-Werror", *flags, *checked, *arguments, "-o", program)
     return program
@@ -62,3 +63,11 @@ def is_running(process):
 
 def read_csv(path):
     return np.genfromtxt(path, delimiter=",", names=True)
+
+
+def unpack(path, folder):
+    with tarfile.open(path) as archive:
+        for member in filter(tarfile.TarInfo.isfile, archive):
+            (folder / member.name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / member.name).write_bytes(archive.extractfile(member).read())
+    return folder

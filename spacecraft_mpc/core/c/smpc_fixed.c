@@ -33,7 +33,8 @@ uint32_t smpc_admit(int32_t *to, const int32_t *from, int32_t count)
 /* Shifts a square up by as many pairs of bits as keep it below 1, and returns how many. */
 SMPC_INLINE int normalise(int64_t *square)
 {
-    const int spare = __builtin_clzll((uint64_t)*square | 1u) - 4, pairs = spare < 0 ? 0 : spare >> 1;
+    const int spare = __builtin_clzll((uint64_t)*square | 1u) - 4;
+    const int pairs = spare < 0 ? 0 : spare >> 1;
 
     *square <<= 2 * pairs;
     return pairs;

@@ -288,7 +288,8 @@ void smpc_stopping_turn(const smpc_means *means, int32_t caution, const int32_t 
     const int32_t gaining = smpc_clamp(smpc_dot3(turn, acceleration), 0, SMPC_ONE);
     const int32_t speed = smpc_add(present, smpc_convert(gaining, &settings->response_gain) -
                                                 smpc_convert(gaining, &settings->period_gain));
-    const int32_t braking = smpc_max(smpc_multiply(find_braking(means, turn, speed, 0), caution), 1);
+    const int32_t planned = find_braking(means, turn, speed, 0);
+    const int32_t braking = smpc_max(smpc_multiply(planned, caution), 1);
     const int32_t root = smpc_ratio(smpc_convert(speed, &settings->speed_to_root),
                                     smpc_root((int64_t)braking * SMPC_ONE));
     const int32_t late = smpc_convert(speed, &settings->lead_turn) -

@@ -40,7 +40,8 @@ static void speeds_after(const span *step, const double *torque, double *speeds)
 }
 
 /* A lagging torque's mean over the step. Sets its part that fades with the lag. */
-static double follow(plant_wheel *wheel, double command, int is_dead, double duration, double *fading)
+static double follow(plant_wheel *wheel, double command, int is_dead, double duration,
+                     double *fading)
 {
     *fading = 0.0;
     if (is_dead || wheel->lag <= TINY) {
@@ -79,7 +80,8 @@ static void chase(const span *step, const double *commands, plant_drive *drive)
     for (int pass = 0; pass <= SATURATION_PASSES; ++pass) {
         speeds_after(step, torque, speeds);
         for (int i = 0; i < step->count; ++i) {
-            const double more = (goals[i] - speeds[i]) / (step->duration * step->self->wheel[i].response);
+            const double more =
+                (goals[i] - speeds[i]) / (step->duration * step->self->wheel[i].response);
 
             torque[i] = clip(torque[i] + more, -step->limit[i], step->limit[i]);
         }
@@ -90,7 +92,8 @@ static void chase(const span *step, const double *commands, plant_drive *drive)
         const double fade = most(-expm1(-step->duration / lag) * lag / step->duration, TINY);
         const double room = (step->limit[i] - fabs(torque[i])) / most(1.0 - fade, TINY);
 
-        drive->fading[i] = lag > TINY ? clip((torque[i] - step->friction[i]) / fade, -room, room) : 0.0;
+        drive->fading[i] =
+            lag > TINY ? clip((torque[i] - step->friction[i]) / fade, -room, room) : 0.0;
     }
 }
 

@@ -62,9 +62,10 @@ static vector outside_torque(const forces *acting, quaternion attitude)
 {
     const plant *const self = acting->self;
 
-    return acting->torque_varies
-               ? plant_outside_torques(self, &acting->moment->sky, attitude, self->drive.dipoles).total
-               : self->exposure.external_torque;
+    if (!acting->torque_varies) {
+        return self->exposure.external_torque;
+    }
+    return plant_outside_torques(self, &acting->moment->sky, attitude, self->drive.dipoles).total;
 }
 
 static inline motion slope(const forces *acting, motion at, vector stored)
@@ -90,8 +91,9 @@ static motion runge_kutta(const forces *acting, motion from, double time, double
     const motion second = slope(acting, moved(from, 0.5 * step, first), midway);
     const motion third = slope(acting, moved(from, 0.5 * step, second), midway);
     const motion fourth = slope(acting, moved(from, step, third), stored_at(acting, time + step));
+    const motion sum = moved(moved(first, 2.0, moved(second, 1.0, third)), 1.0, fourth);
 
-    return moved(from, step / 6.0, moved(moved(first, 2.0, moved(second, 1.0, third)), 1.0, fourth));
+    return moved(from, step / 6.0, sum);
 }
 
 /* The body turns at |w|, its rate precesses at up to |H| / J, and torque adds to both. */
@@ -115,7 +117,8 @@ void plant_advance(plant *self, const plant_moment *moment)
     double spins[PLANT_WHEELS];
 
     for (int i = 0; i < count; ++i) {
-        spins[i] = body->wheel_inertia[i] * (state->wheel_speeds[i] + dot(body->axes[i], state->rate));
+        spins[i] =
+            body->wheel_inertia[i] * (state->wheel_speeds[i] + dot(body->axes[i], state->rate));
     }
     const forces acting = {self, moment, combine(body->axes, spins, count),
                            combine(body->axes, self->drive.net, count),
@@ -135,7 +138,8 @@ void plant_advance(plant *self, const plant_moment *moment)
     const double length = length_of(now.attitude);
     const vector v = now.attitude.v, stored = add(acting.stored, times(duration, acting.storing));
 
-    state->attitude = (quaternion){{v.x / length, v.y / length, v.z / length}, now.attitude.w / length};
+    state->attitude =
+        (quaternion){{v.x / length, v.y / length, v.z / length}, now.attitude.w / length};
     state->rate = apply(body->compliance, subtract(now.momentum, stored));
     for (int i = 0; i < count; ++i) {
         const double spin = spins[i] + duration * self->drive.net[i];

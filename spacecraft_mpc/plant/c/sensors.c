@@ -36,7 +36,8 @@ void plant_measure(plant *self, const plant_moment *moment, const plant_draws *d
     if (moment->attitude_is_due) {
         reading->attitude = see_attitude(sensors, truth->attitude, moment->time, draws);
     }
-    reading->rate = add(add(truth->rate, sensors->rate_bias), times(sensors->rate_noise, draws->rate));
+    reading->rate =
+        add(add(truth->rate, sensors->rate_bias), times(sensors->rate_noise, draws->rate));
     reading->field = add(truth->field, times(sensors->field_noise, draws->field));
     for (int i = 0; moment->speeds_are_due && i < self->wheel_count; ++i) {
         const double speed = truth->wheel_speeds[i] + sensors->speed_noise * draws->speeds[i];

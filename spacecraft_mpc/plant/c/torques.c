@@ -1,4 +1,4 @@
-/* The torques from outside: weight on an air bearing, and in orbit gravity, air, light and field. */
+/* Torques from outside: weight on an air bearing, and in orbit gravity, air, light and field. */
 #include "plant.h"
 
 /* The box's area as seen along a vector, times that vector's length. */
