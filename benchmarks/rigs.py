@@ -17,6 +17,7 @@ from spacecraft_mpc.bags.identification.result import identify
 from spacecraft_mpc.bags.recording import Recording
 from support.kalman import estimation_errors
 from support.rigs import LATENESS, fly_late, pointing_against_tracker, survey, with_tracker
+from support.spacecraft import eigenaxis_time, random_spacecraft
 from support.stranger import record_as_stranger
 
 from .tables import markdown
@@ -28,12 +29,18 @@ def late_loops(pool: Executor) -> str:
     rows = []
     for kind in LATENESS:
         flights = list(pool.map(partial(fly_late, kind), range(_SLEWS)))
-        late = [periods for _, periods, _ in flights if periods > 0]
+        late = {seed: periods for seed, (_, periods, _) in enumerate(flights) if periods > 0}
+        slews = [eigenaxis_time(s) / s.period for s in map(random_spacecraft, late)]
         overshoot = max(metrics.overshoot for metrics, _, _ in flights)
-        rows.append(
-            [kind.capitalize(), f"{overshoot:.2%}", len(late), f"{max(late, default=0):.1f}"]
-        )
-    return markdown(["Lateness", "Worst overshoot", "Slews late", "By at most, periods"], rows)
+        worst = (f"{max(periods, default=0):.0f}" for periods in (late.values(), slews))
+        rows.append([kind.capitalize(), f"{overshoot:.2%}", len(late), *worst])
+    header = [
+        "Worst overshoot",
+        "Slews late",
+        "By at most, periods",
+        "The longest of them, periods",
+    ]
+    return markdown(["Lateness", *header], rows)
 
 
 def track(seed: int) -> list[float]:

@@ -5,42 +5,22 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from spacecraft_mpc import Metrics, load_scenario
 from spacecraft_mpc.campaign.flying import score
 from spacecraft_mpc.campaign.plan import Plan
 from spacecraft_mpc.campaign.scheduling import fly_campaign
 from spacecraft_mpc.core.status import GovernorStatus
-from support.cones import cone_margins, hard_flight
+from support.cones import dispersed_starts
 
 from ..tables import markdown
 
-_RUNS = 100  # of each spacecraft
-_HARDSHIPS = ("none", "lag and delay", "new target")
 _RANDOM = (("Random spacecraft", False, 102), ("The same, as a wheel dies", True, 25))
-_CLEAR = 0.01  # rad, the default margin
 
 
 def fly(has_failure: bool, seed: int) -> list[Metrics]:
-    scenario = hard_flight(_HARDSHIPS[seed // 3 % 3], seed, "eigenaxis")
-    if has_failure and scenario.wheel_count == 3:
-        return []
-    rng, (moments, axes) = np.random.default_rng(seed), np.linalg.eigh(scenario.spacecraft.inertia)
-    starts = Rotation.random(50 * _RUNS, random_state=seed).as_quat()
-    runs = []
-    for start in starts[cone_margins(scenario, starts).min(axis=1) > _CLEAR][:_RUNS]:
-        changes = {
-            "initial.quaternion": start,
-            "reference.quaternion": Rotation.random(random_state=rng).as_quat(),
-            "plant.inertia": axes * (moments * rng.uniform(0.8, 1.2, 3)) @ axes.T,
-        }
-        if has_failure:
-            time = rng.uniform(0.0, 0.15) * scenario["simulation.duration"]
-            wheel = int(rng.integers(scenario.wheel_count)) + 1
-            changes["faults.wheel_failure"] = {"wheel": wheel, "time": time}
-        runs.append(scenario.replace(changes))
-    return score(runs)
+    runs = dispersed_starts(seed, has_failure)
+    return score(runs) if runs else []
 
 
 def _row(label: str, margins: list[float], dead_ends: int) -> list[str]:

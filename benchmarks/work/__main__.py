@@ -30,7 +30,7 @@ _DESIGNS = {
     "`sun_avoidance`, on the core alone": ("sun_avoidance", {"governor.path": "eigenaxis"}),
     "`day_in_orbit`": (
         "day_in_orbit",
-        {"simulation.duration": 100, "initial.rate": 0, "governor.path": "eigenaxis"},
+        {"simulation.duration": 100, "initial.rate": [0, 0, 0], "governor.path": "eigenaxis"},
     ),
     "`turntable`": ("turntable", {}),
     "`rest_to_rest` (paper)": ("rest_to_rest", {}),

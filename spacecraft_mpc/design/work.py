@@ -78,7 +78,7 @@ def _rig(rig: Array, wheels: int) -> int:
     """The predictor, the monitor, the probes and the speed commands."""
     predictor, monitor = rig["predictor"], rig["monitor"]
     speed_after = _SCALE + 80
-    timing = _DIRECTION + _ROOT + 350 + 130 * wheels
+    timing = _DIRECTION + _ROOT + 370 + 140 * wheels
     catch_up = _TURN + 4 * _AMPLIFY + 14 * _VECTOR + 350 + wheels * (6 * _VECTOR + 2 * speed_after)
     lead = _TURN + 3 * _AMPLIFY + 300 + wheels * (400 + speed_after + 45 * int(predictor["delay"]))
     speeds = _AMPLIFY + 100 + wheels * (2 * _VECTOR + speed_after + 60)
@@ -154,7 +154,7 @@ def _flight_governor(governor: Array) -> int:
         # One point more is worked out, to see whether the others need be.
         return once + (horizon + (horizon > 2)) * period
     stopping = _DIRECTION + braking + 3 * _ROOT + 6 * _SCALE + 2 * _VECTOR
-    trial = coast + stopping + 130 + 45 * (6 * has_zone + cones)
+    trial = coast + stopping + 140 + 60 * (6 * has_zone + cones)
     slide = 2 * _DIRECTION + _ROOT + 9 * _VECTOR
     if has_zone:
         confine = 2 * _GIMBALS + 3 * _TURN + 2 * (3 * _ROOT + 7 * _VECTOR + 100)

@@ -6,7 +6,8 @@ from scipy.spatial.transform import Rotation
 
 from spacecraft_mpc import InputError, load_scenario, measure, simulate
 from spacecraft_mpc.core.status import GovernorStatus
-from support.cones import HARDSHIPS, cone_margins, hard_flight, with_cones
+from spacecraft_mpc.simulation.loop import Loop
+from support.cones import HARDSHIPS, cone_margins, dispersed_starts, hard_flight, with_cones
 from support.firmware import fly_export
 from support.spacecraft import assert_within_limits, errors
 
@@ -28,6 +29,16 @@ def test_no_cone_is_entered_and_the_slew_ends_or_says_why(path, hardship, seed):
     assert cone_margins(scenario, flight.attitude).min() > 0
     excuses = GovernorStatus.DEAD_END | GovernorStatus.TARGET_IN_CONE
     assert errors(flight)[-1] < 1e-3 or flight.governor_status[-1] & excuses
+
+
+def test_making_room_at_one_cone_never_takes_the_plan_into_another():
+    scenario = dispersed_starts(32, count=64)[-1]  # it starts within the berth of a keep-in cone
+    assert cone_margins(scenario, simulate(scenario).attitude).min() > MARGIN / 4
+
+
+def test_a_declared_delay_is_not_taken_for_a_longer_one_beside_a_cone():
+    scenario = dispersed_starts(48, count=96)[-1]
+    assert not any(sample.command.latency[0] for sample in Loop([scenario]))
 
 
 def test_a_cone_that_is_dead_ahead_is_gone_round():

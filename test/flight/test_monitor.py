@@ -99,3 +99,11 @@ def test_a_good_motor_with_a_dead_tachometer_is_left_in_peace():
     loop.plant.measure = half_blind
     flight = record(scenario, as_blocks(loop, 64))
     assert (flight.failed_wheels[-1], errors(flight)[flight.time > 150].max() < 2e-5) == (1, True)
+
+
+def test_a_probe_of_a_dead_wheel_is_not_taken_for_a_late_loop():
+    changes = {"faults.wheel_failure": {"wheel": 4, "time": 20}, "simulation.duration": 60}
+    scenario = load_scenario("cubesat_6u", changes | {"plant.external_torque": [0, 1e-4, 0]})
+    commands = [sample.command for sample in Loop([scenario])]
+    assert commands[-1].failed_wheels[0] == 0b1000
+    assert not any(command.latency[0] for command in commands)

@@ -86,3 +86,25 @@ def hard_flight(hardship, seed, path):
         changes["faults.wheel_failure.wheel"] = 1 + seed % scenario.wheel_count
         changes["faults.wheel_failure.time"] = time * rng.uniform()
     return with_cones(scenario, seed, 1 + seed % 3, seed % 4 == 0).replace(changes)
+
+
+def dispersed_starts(seed, has_failure=False, count=100):
+    """One spacecraft and its cones, from rest outside their margins to any target, on the core."""
+    hardship = ("none", "lag and delay", "new target")[seed // 3 % 3]
+    scenario, rng = hard_flight(hardship, seed, "eigenaxis"), np.random.default_rng(seed)
+    if has_failure and scenario.wheel_count == 3:
+        return []
+    moments, axes = np.linalg.eigh(scenario.spacecraft.inertia)
+    starts, runs = Rotation.random(5000, random_state=seed).as_quat(), []
+    for start in starts[cone_margins(scenario, starts).min(axis=1) > 0.01][:count]:
+        changes = {
+            "initial.quaternion": start,
+            "reference.quaternion": Rotation.random(random_state=rng).as_quat(),
+            "plant.inertia": axes * (moments * rng.uniform(0.8, 1.2, 3)) @ axes.T,
+        }
+        if has_failure:
+            time = rng.uniform(0.0, 0.15) * scenario["simulation.duration"]
+            wheel = int(rng.integers(scenario.wheel_count)) + 1
+            changes["faults.wheel_failure"] = {"wheel": wheel, "time": time}
+        runs.append(scenario.replace(changes))
+    return runs

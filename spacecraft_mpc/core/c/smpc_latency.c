@@ -36,7 +36,7 @@ static void measure(const smpc_predictor *predictor, smpc_history *history, cons
 void smpc_time_response(const smpc_predictor *predictor, smpc_history *history,
                         const int32_t *steps, const int32_t *gain)
 {
-    int32_t before[3], part[3], largest = 0, i;
+    int32_t before[3], part[3], largest = 0, moved = 0, i;
 
     smpc_copy(history->expected, before);
     smpc_clear(history->expected);
@@ -46,11 +46,16 @@ void smpc_time_response(const smpc_predictor *predictor, smpc_history *history,
     for (i = 0; i < SMPC_WHEELS_OF(predictor) && largest >= SMALL_STEP; ++i) {
         smpc_times(predictor->drive[i].turning, steps[i], part);
         smpc_sum(history->expected, part, history->expected);
+        moved += smpc_abs(steps[i]) >= largest >> 3;
     }
     /* A late body is still showing the step before, so that must have been smaller: much smaller,
-     * to overrule what is known. If it went the other way, it can only hide a prompt answer. */
+     * to overrule what is known or declared. If it went the other way, it can only hide a prompt
+     * answer. */
     if (largest >= LARGE_STEP) {
-        const int is_alone = largest >> (history->latency ? 3 : 1) >= history->last_step;
+        /* One wheel of a spare array steps by itself when it is probed, and may well be dead. */
+        const int is_probe = moved == 1 && SMPC_WHEELS_OF(predictor) > 3;
+        const int is_strict = history->latency || (SMPC_WITH_LEAD && predictor->delay > 0);
+        const int is_alone = largest >> (is_strict ? 3 : 1) >= history->last_step && !is_probe;
 
         (void)smpc_admit(before, before, 3);
         if (is_alone || (history->latency && smpc_sum_products(before, history->expected, 3) < 0)) {

@@ -345,7 +345,9 @@ static int keep_clear(const course *self, const point *at, smpc_walls *walls, co
         last += 1;
         accelerate(self, at, rate, last->acceleration);
         try_out(self, at, walls, last);
-        best = last->slack > best->slack ? last : best;
+        if (last->harm != best->harm ? last->harm < best->harm : last->slack > best->slack) {
+            best = last;
+        }
     }
     /* In a crease, pressing on one wall would only bounce it off the other. */
     if (best != trials && best->slack > 0 && walls_met < 2) {

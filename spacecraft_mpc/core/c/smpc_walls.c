@@ -44,13 +44,14 @@ void smpc_judge(const smpc_walls *walls, smpc_trial *trial)
     }
 #endif
     trial->slack = SMPC_ONE;
-    trial->worst = 0;
+    trial->worst = trial->harm = 0;
     for (i = 0; i < walls->count; ++i) {
         /* A cone widens as the body strays, so a quarter of what is lacking must be won back. */
         const int32_t lacking = smpc_min(walls->gap[i], 0);
         const int32_t least = lacking - (i < walls->flat_count ? 0 : lacking / 4);
         const int32_t slack = smpc_add(smpc_add(trial->gap[i], -least), ROUNDING);
 
+        trial->harm = smpc_max(trial->harm, smpc_add(lacking, -trial->gap[i]) - ROUNDING);
         if (slack < trial->slack) {
             trial->slack = slack;
             trial->worst = i;

@@ -45,11 +45,12 @@ typedef struct {
     int32_t gap[SMPC_WALLS];
     int32_t slack; /* the least of any wall; below zero, the trial is unsafe */
     int32_t worst; /* that wall */
+    int32_t harm;  /* the most by which it goes beyond a wall, or further beyond one */
 } smpc_trial;
 
 /* smpc_walls.c */
 
-/* Sets a trial's gaps, slack and worst wall, from its two turns. */
+/* Sets a trial's gaps, slack, worst wall and harm, from its two turns. */
 void smpc_judge(const smpc_walls *walls, smpc_trial *trial);
 
 /* Moves the walls on to the point of the preview that a trial leads to. */
