@@ -24,7 +24,8 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as scratch:
         if options.check or options.record:
             return _guard(workloads, Path(scratch), options.record)
-        print(*compare(workloads, Path(scratch)), sep="\n")
+        for table in compare(workloads, Path(scratch)):
+            print(table, flush=True)
     return 0
 
 

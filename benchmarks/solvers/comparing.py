@@ -46,7 +46,8 @@ def compare(workloads: list[Workload], folder: Path) -> Iterator[str]:
         yield _ratios(results)
         if chip == M3:
             whole = {solver: row for solver, row in results.items() if solver != _OUR_QP}
-            yield _table("Flash / RAM, kB", whole, _sizes)
+            static = {solver: row for solver, row in whole.items() if solver != "TinyMPC"}
+            yield _table("Flash / RAM, kB", static, _sizes)
             yield _table("Worst error, torque limits", whole, lambda result: f"{result.error:.0e}")
     yield _on_the_host(workloads, folder, daqp)
 

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import linprog
 from scipy.sparse.csgraph import connected_components
 
 from ..core.layout import RowKind
@@ -115,6 +114,8 @@ def to_block(qp: ParametricQp, members: Array, rows: tuple[Row, ...], failed: in
 
 
 def _is_implied(row: Row, others: list[Row]) -> bool:
+    from scipy.optimize import linprog
+
     if not others:
         return False
     rows = [row, *others]

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
 
 from ..core.layout import Slot
 from ..core.scales import ANGLE_RANGE, Scales
@@ -152,7 +151,11 @@ def quiet_bandwidth(scenario: Scenario, response: float, lead: float) -> float:
         )
         return float(max(noise / _NOISE_SHARE, 2.0 * bandwidth * bias / _BIAS_SHARE) - acceleration)
 
-    return float(highest if excess(highest) <= 0.0 else brentq(excess, 0.0, highest))
+    if excess(highest) <= 0.0:
+        return float(highest)
+    from scipy.optimize import brentq  # which would be a fifth of every node's start
+
+    return float(brentq(excess, 0.0, highest))
 
 
 def _bandwidth(scenario: Scenario) -> float:

@@ -7,7 +7,6 @@ to SciPy's bounded least squares. Prediction, verdicts on wheels and probes rema
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import lsq_linear
 
 from ..core.layout import ONE, PARAMETERS, RowKind, Slot
 from ..core.scales import to_q30
@@ -189,6 +188,8 @@ class FloatingPointRun:
 
 def least_distance(normals: Array, lower: Array, upper: Array) -> Array | None:
     """The shortest v with lower <= normals v <= upper, or None (Lawson and Hanson's LDP)."""
+    from scipy.optimize import lsq_linear
+
     sides, floors = np.vstack([normals, -normals]), np.concatenate([lower, -upper])
     size = floors.max()
     if size <= 0.0:

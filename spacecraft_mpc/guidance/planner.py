@@ -6,7 +6,6 @@ from functools import lru_cache
 from itertools import islice
 
 import numpy as np
-from scipy.optimize import minimize
 
 from ..errors import FlightError
 from ..model import attitude
@@ -78,6 +77,8 @@ def _check_ends(slew: Slew) -> None:
 
 def _optimise(slew: Slew, guess: Guess) -> Motion | None:
     """The fastest iterate that meets every constraint."""
+    from scipy.optimize import minimize
+
     rate_unit = max(np.abs(guess.rates).max(), np.abs(slew.request.start.rate).max())
     time_unit = guess.durations.sum()
     idle_unit = min(time_unit / slew.idle_unit, 1.0)

@@ -3,6 +3,7 @@
 import copy
 from concurrent import futures
 from dataclasses import replace
+from importlib import import_module
 
 from ..flight.governor import Governor
 from ..guidance.guide import Plan
@@ -57,7 +58,8 @@ class BackgroundPlanner:
 
 
 def _warm_up() -> None:
-    """Its imports take longer than a plan."""
+    """The imports take longer than a plan."""
+    import_module("scipy.optimize")
 
 
 def _plan_ahead(start: int, request: Request, governor: Governor, steps: int) -> Plan | None:

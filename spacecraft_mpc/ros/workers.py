@@ -4,6 +4,8 @@ import multiprocessing
 import os
 from collections.abc import Callable
 from concurrent import futures
+from contextlib import suppress
+from multiprocessing.process import BaseProcess
 from typing import Any, TypeVar
 
 from ..children import follow_parent
@@ -17,23 +19,26 @@ class Worker:
 
     def __init__(self) -> None:
         self._pool: futures.ProcessPoolExecutor | None = None
+        self._processes: set[BaseProcess] = set()
 
     def submit(self, job: Callable[..., Result], *arguments: Any) -> "futures.Future[Result]":
-        try:
-            return self._started().submit(job, *arguments)
-        except futures.BrokenExecutor:
-            self.close()
-            return self._started().submit(job, *arguments)
+        if self._pool:
+            with suppress(futures.BrokenExecutor):
+                return self._pool.submit(job, *arguments)
+        self.close()
+        context = multiprocessing.get_context("spawn")  # a fork would copy the middleware's locks
+        others = set(multiprocessing.active_children())
+        self._pool = futures.ProcessPoolExecutor(1, context, _serve, (os.getpid(),))
+        future = self._pool.submit(job, *arguments)
+        self._processes = set(multiprocessing.active_children()) - others
+        return future
 
     def close(self) -> None:
+        for process in self._processes:
+            process.kill()  # else the node would wait for a job that no one wants
         if self._pool:
-            self._pool.shutdown(wait=False, cancel_futures=True)
-        self._pool = None
-
-    def _started(self) -> futures.ProcessPoolExecutor:
-        context = multiprocessing.get_context("spawn")  # a fork would copy the middleware's locks
-        self._pool = self._pool or futures.ProcessPoolExecutor(1, context, _serve, (os.getpid(),))
-        return self._pool
+            self._pool.shutdown(cancel_futures=True)
+        self._pool, self._processes = None, set()
 
 
 def _serve(parent: int) -> None:

@@ -41,7 +41,8 @@ def test_a_simulation_sends_a_strangers_plant_nothing_and_names_it(ros):
 
 
 def test_a_simulation_sends_a_testbeds_drive_nothing(ros):
-    commands, scenario = ros.listen("commands"), load_scenario("rest_to_rest")
+    commands = ros.listen("commands")
+    scenario = load_scenario("rest_to_rest", {"simulation.duration": 1e5})
     ros.start("drive", scenario)
     ros.until(lambda: commands)
     nodes = [ros.start(n, scenario, "-p", "simulated:=true") for n in ("governor", "controller")]

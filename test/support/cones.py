@@ -21,7 +21,10 @@ def cone_margins(scenario, attitudes):
             *np.broadcast_arrays(bodies, directions, angles), strict=True
         ):
             cosine = (
-                turns.apply(body) @ direction / np.linalg.norm(body) / np.linalg.norm(direction)
+                turns.apply(body.copy())
+                @ direction
+                / np.linalg.norm(body)
+                / np.linalg.norm(direction)
             )
             columns.append(sign * (np.arccos(np.clip(cosine, -1, 1)) - angle))
     return np.column_stack(columns)

@@ -161,8 +161,7 @@ class ControllerNode(LifecycleNode):
 
     def repeat(self, tick: Tick) -> None:
         if self._stamp == tick.stamp:
-            for publisher, message in self._commands:
-                publisher.publish(message)
+            self._publish_commands()
             self._report_publisher.publish(encode_report(tick.stamp, "controller", self._report))
         else:
             self.update(tick)
@@ -258,12 +257,16 @@ class ControllerNode(LifecycleNode):
             dipoles = np.zeros(len(self._torquers)) if dipoles is None else dipoles
             message = encode_joints(stamp, self._torquers, effort=dipoles)
             self._commands.append((self._dipole_publisher, message))
-        for publisher, message in self._commands:  # before the report, for latency
-            publisher.publish(message)
+        self._publish_commands()  # before the report, for latency
         self._report = replace(report, sequence=self._report.sequence + 1, changes=self._changes)
         self._report_publisher.publish(encode_report(stamp, "controller", self._report))
         self._stamp = stamp
         self._flags |= report.status
+
+    def _publish_commands(self) -> None:
+        for publisher, message in self._commands:
+            if self._feed.isolation.is_unbroken():  # a subscriber may have come during the step
+                publisher.publish(message)
 
     def describe(self, health: Health) -> Spacecraft:
         report, flags = self._report, Status(self._flags)
