@@ -1,14 +1,10 @@
 """python -m benchmarks.slews
 
-Settling times of both formulations beside published ones, and the README's picture.
+Settling times of both formulations beside published ones.
 """
 
-import numpy as np
-
 from spacecraft_mpc import load_scenario, measure, simulate
-from spacecraft_mpc.model.attitude import to_rpy
 
-from .figures import panels, save
 from .tables import markdown
 
 _STEP = (0.08, -0.03, -0.1)
@@ -28,29 +24,6 @@ def settling_time(formulation: str, target: tuple[float, ...], torque: float) ->
     return f"{measure(scenario, simulate(scenario)).settling_time:g}".replace("inf", "never")
 
 
-def draw_wheel_failure() -> None:
-    scenario = load_scenario("wheel_failure", {"simulation.duration": 30})
-    flight = simulate(scenario)
-    figure, (angles, torques, speeds) = panels(3, sharex=True)
-    wheels = [f"wheel {number}" for number in range(1, 5)]
-    angles.plot(
-        flight.time, np.degrees(to_rpy(flight.attitude.T)).T, label=["roll", "pitch", "yaw"]
-    )
-    angles.plot(flight.time, np.degrees(to_rpy(flight.target.T)).T, ":", color="grey")
-    torques.plot(flight.time, 1e3 * flight.torque, drawstyle="steps-post")
-    speeds.plot(flight.time, flight.wheel_speeds * 30 / np.pi, label=wheels)
-    for limit in (-2.0, 2.0):
-        torques.axhline(limit, color="grey", linestyle=":")
-    titles = ("Attitude (degrees)", "Wheel torque (mN m)", "Wheel speed (RPM)")
-    for axes, title in zip((angles, torques, speeds), titles, strict=True):
-        axes.axvline(scenario["faults.wheel_failure.time"], color="black", linewidth=0.7)
-        axes.set(title=title, xlabel="time (s)")
-    angles.annotate(" wheel 2 dies", (scenario["faults.wheel_failure.time"], 105))
-    angles.legend(frameon=False, loc="center right", bbox_to_anchor=(1, 0.33))
-    figure.legend(*speeds.get_legend_handles_labels(), frameon=False, loc="outside right center")
-    save(figure, "wheel_failure")
-
-
 if __name__ == "__main__":
     header = ["Target, torque limit", "flight", "paper", "`mrpFeedback`", "`mrpSteering`"]
     rows = [
@@ -62,4 +35,3 @@ if __name__ == "__main__":
         for target, torque, rest in _SLEWS
     ]
     print(markdown([*header, "Eigenaxis", "Time-optimal"], rows))
-    draw_wheel_failure()

@@ -1,6 +1,6 @@
 """Bounds on the core's values, rounding and work, for every input up to full scale.
 
-docs/certificate.md gives the argument behind each.
+docs/core.md gives the argument behind each.
 """
 
 import math

@@ -1,7 +1,7 @@
 """A bound on the instructions that a step takes on a Cortex-M3, for any input and any state.
 
 Every loop of the core is counted at its longest, from the sizes in the tables. Each piece's cost is
-that of its longest path under GCC 12 at -O2, rounded up. docs/certificate.md gives the argument.
+that of its longest path under GCC 12 at -O2, rounded up. docs/core.md gives the argument.
 """
 
 from collections import Counter

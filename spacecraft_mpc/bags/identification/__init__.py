@@ -1,1 +1,1 @@
-"""Fitting a spacecraft to a recorded flight. docs/identification.md gives the method."""
+"""Fitting a spacecraft to a recorded flight. docs/drives.md gives the method."""

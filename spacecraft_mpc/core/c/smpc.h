@@ -2,7 +2,7 @@
  *
  * It has no heap, library, floating point, recursion or static data that changes. All that
  * depends on the spacecraft is in tables, made offline. smpc_config.h sizes the arrays and
- * selects the parts to build. docs/certificate.md argues that no value can wrap around.
+ * selects the parts to build. docs/core.md argues that no value can wrap around.
  *
  * This is the controller. smpc_loop.h puts it behind the estimator and the governor.
  */
