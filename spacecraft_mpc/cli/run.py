@@ -13,6 +13,7 @@ from ..ros import supervisor
 from ..ros.stack import check_libraries, check_stack, describe_stack
 from ..scenario import Scenario
 from .arguments import add_controller, add_scenario, scenario_from
+from .progress import StepProgress
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -53,8 +54,6 @@ def execute(options: Namespace) -> int:
 
 
 def _fly(scenario: Scenario, folder: Path, options: Namespace) -> int | None:
-    from tqdm import tqdm
-
     chosen = supervisor.private_domain() if options.domain is None else nullcontext(options.domain)
     with chosen as domain, tempfile.TemporaryDirectory(prefix="spacecraft_mpc_") as scratch:
         bag = folder / run_folder.BAG
@@ -63,10 +62,9 @@ def _fly(scenario: Scenario, folder: Path, options: Namespace) -> int | None:
         )
         environment = supervisor.local_environment(domain, Path(scratch))
         print(f"Flying {scenario.name} on localhost, in ROS domain {domain}.", file=sys.stderr)
-        interval = 0.1 if sys.stderr.isatty() else 5.0
-        with tqdm(total=scenario.steps, unit="step", mininterval=interval) as bar:
-            stop = supervisor.supervise(nodes, environment, lambda step: bar.update(step - bar.n))
-    if not stop and bar.n < scenario.steps:
+        with StepProgress(scenario.steps) as progress:
+            stop = supervisor.supervise(nodes, environment, progress.reach)
+    if not stop and progress.done < scenario.steps:
         raise FlightError("the simulator node was stopped before the scenario's end")
     return stop
 

@@ -10,6 +10,7 @@ from ..simulation.flying import record, simulate_open_loop
 from ..simulation.loop import Loop
 from ..simulation.summary import summarise
 from .arguments import add_scenario, open_output, refuse_overwriting, scenario_from
+from .progress import StepProgress
 
 _QUIET_TIME = 3.0  # s before a progress bar shows
 
@@ -25,19 +26,14 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> int:
-    from tqdm import tqdm
-
     scenario = scenario_from(options)
     refuse_overwriting(options.csv, (Path(scenario.source), options.torques))
-    interval = 0.1 if sys.stderr.isatty() else 5.0
-    with tqdm(
-        total=scenario.steps + 1, unit="step", delay=_QUIET_TIME, mininterval=interval
-    ) as bar:
+    with StepProgress(scenario.steps + 1, _QUIET_TIME) as progress:
         if options.torques:
             schedule = read_torques(options.torques, scenario.wheel_count)
-            flight = simulate_open_loop(scenario, schedule, bar.update)
+            flight = simulate_open_loop(scenario, schedule, progress.advance)
         else:
-            flight = record(scenario, fly_blocks(Loop([scenario])), progress=bar.update)
+            flight = record(scenario, fly_blocks(Loop([scenario])), progress=progress.advance)
 
     if options.csv:
         with open_output(options.csv) as file:
