@@ -97,7 +97,9 @@ def cone_margin(scenario: Scenario) -> float:
     noise = (
         attitude_jitter(scenario) if scenario.has_estimator else scenario["sensors.attitude_noise"]
     )
-    return float(min(_LEAST_CONE_MARGIN + _NOISE_SIGMAS * noise, 0.5))
+    # A wrong inertia spoils the attitude that is predicted over the delay.
+    mispredicted = 0.5 * MISLEAD * weakest_acceleration(scenario) * _delay(scenario) ** 2
+    return float(min(_LEAST_CONE_MARGIN + _NOISE_SIGMAS * noise + mispredicted, 0.5))
 
 
 def room_to_yield(scenario: Scenario) -> Array:
@@ -119,7 +121,19 @@ def berth(scenario: Scenario) -> float:
     missing until the monitor's verdict, as the other wheels may have none to make up for it."""
     tuning, lost = tune(scenario), 1.0 - spare_braking(scenario)
     unseen = 0.5 * lost * (_VERDICT_PERIODS * scenario.period * tuning.bandwidth) ** 2
-    return min(max(unseen, INERTIA_ERROR) * tuning.linear_zone, _WIDEST_BERTH)
+    thrown = max(unseen, INERTIA_ERROR) * tuning.linear_zone
+    return min(thrown + _mispredicted_stop(scenario), _WIDEST_BERTH)
+
+
+def _mispredicted_stop(scenario: Scenario) -> float:
+    """A wrong inertia spoils the rate that is predicted over the delay. That moves the end of the
+    braking by its share of what the body turns in the delay, here at the peak of half a turn."""
+    peak = min(slowest_top_rate(scenario), math.sqrt(math.pi * weakest_acceleration(scenario)))
+    return MISLEAD * peak * _delay(scenario)
+
+
+def _delay(scenario: Scenario) -> float:
+    return float(scenario["sensors.delay"] * scenario.period)
 
 
 def spare_braking(scenario: Scenario) -> float:

@@ -41,6 +41,15 @@ def test_a_declared_delay_is_not_taken_for_a_longer_one_beside_a_cone():
     assert not any(sample.command.latency[0] for sample in Loop([scenario]))
 
 
+@pytest.mark.parametrize(
+    ("seed", "run"), [(302, 14), (336, 50), (680, 9)], ids=["braking", "arriving", "agile"]
+)
+def test_a_wrong_inertia_behind_a_long_delay_enters_no_cone(seed, run):
+    scenario = dispersed_starts(seed, count=run + 1)[run]
+    assert scenario["sensors.delay"] == 3
+    assert cone_margins(scenario, simulate(scenario).attitude).min() > MARGIN / 4
+
+
 def test_a_cone_that_is_dead_ahead_is_gone_round():
     scenario = cubesat(**{"spacecraft.inertia": [0.1, 0.1, 0.1]})
     flight = simulate(scenario)
