@@ -16,8 +16,14 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> int:
     from ..embedded.export import export
 
-    result = export(scenario_from(options), options.out, options.name, options.force)
+    scenario = scenario_from(options)
+    result = export(scenario, options.out, options.name, options.force)
     size = result.tables.flash_bytes
     print(f"Wrote {options.out / result.name}.h and its library: {size} bytes of tables.")
     print("example/ builds with CMake, self_test/ checks a build, and firmware/ flies on a board.")
+    if scenario.plans_paths:
+        print(
+            "The planner stays on the host, so this flies as --set governor.path=eigenaxis does,\n"
+            "unless you feed it a slew from `spacecraft-mpc plan`."
+        )
     return 0

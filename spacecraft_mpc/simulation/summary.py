@@ -43,7 +43,7 @@ def summarise(scenario: Scenario, flight: Trajectory, gaps: Sequence[Gap] = ()) 
     band = scenario["requirements.settling_band"]
     settled = math.isfinite(metrics.settling_time)
     torque_share, speed_share = (
-        np.max(np.maximum(values.max(axis=0), -values.min(axis=0)) / limits)
+        np.max(np.abs([values.max(axis=0), values.min(axis=0)]) / limits)
         for values, limits in (
             (flight.torque, craft.max_torque),
             (flight.wheel_speeds, craft.max_speed),

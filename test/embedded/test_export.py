@@ -55,6 +55,14 @@ def test_the_example_builds_with_cmake_passes_its_self_test_and_flies_the_slew(n
     assert f"rad in {measure(scenario, simulate(scenario)).settling_time:g} s" in output
 
 
+@pytest.mark.parametrize(("path", "is_told"), [("fastest", True), ("eigenaxis", False)])
+def test_an_export_says_when_it_leaves_the_planner_behind(path, is_told, cli, tmp_path):
+    status, out, _ = cli(
+        "export", "sun_avoidance", "--out", tmp_path, "--set", f"governor.path={path}"
+    )
+    assert (status, "planner stays on the host" in out) == (0, is_told)
+
+
 @needs("g++")
 def test_three_exports_share_an_image_as_cpp_and_the_self_test_sees_a_changed_table(tmp_path):
     for folder, name in (("one", "rest_to_rest"), ("two", "cubesat_6u"), ("three", "cubesat_3u")):
