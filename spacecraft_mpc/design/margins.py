@@ -97,9 +97,16 @@ def cone_margin(scenario: Scenario) -> float:
     noise = (
         attitude_jitter(scenario) if scenario.has_estimator else scenario["sensors.attitude_noise"]
     )
-    # A wrong inertia spoils the attitude that is predicted over the delay.
-    mispredicted = 0.5 * MISLEAD * weakest_acceleration(scenario) * _delay(scenario) ** 2
-    return float(min(_LEAST_CONE_MARGIN + _NOISE_SIGMAS * noise + mispredicted, 0.5))
+    unseen = _NOISE_SIGMAS * noise + _mispredicted_attitude(scenario)
+    return float(min(_LEAST_CONE_MARGIN + unseen, 0.5))
+
+
+def _mispredicted_attitude(scenario: Scenario) -> float:
+    """A wrong inertia spoils the attitude and the rate that are predicted over the delay. The
+    controller trades the one for the other, so the body runs off the plan by both."""
+    delay, tuning = _delay(scenario), tune(scenario)
+    spread = delay * (0.5 * delay + 2.0 * tuning.damping / tuning.bandwidth)
+    return min(MISLEAD * weakest_acceleration(scenario) * spread, _WIDEST_BERTH)
 
 
 def room_to_yield(scenario: Scenario) -> Array:

@@ -7,7 +7,14 @@ from scipy.spatial.transform import Rotation
 from spacecraft_mpc import InputError, load_scenario, measure, simulate
 from spacecraft_mpc.core.status import GovernorStatus
 from spacecraft_mpc.simulation.loop import Loop
-from support.cones import HARDSHIPS, cone_margins, dispersed_starts, hard_flight, with_cones
+from support.cones import (
+    HARDSHIPS,
+    cone_margins,
+    dispersed_starts,
+    hard_flight,
+    planned_blind,
+    with_cones,
+)
 from support.firmware import fly_export
 from support.spacecraft import assert_within_limits, errors
 
@@ -41,13 +48,17 @@ def test_a_declared_delay_is_not_taken_for_a_longer_one_beside_a_cone():
     assert not any(sample.command.latency[0] for sample in Loop([scenario]))
 
 
-@pytest.mark.parametrize(
-    ("seed", "run"), [(302, 14), (336, 50), (680, 9)], ids=["braking", "arriving", "agile"]
-)
+@pytest.mark.parametrize(("seed", "run"), [(302, 14), (336, 50), (680, 9), (948, 20)])
 def test_a_wrong_inertia_behind_a_long_delay_enters_no_cone(seed, run):
     scenario = dispersed_starts(seed, count=run + 1)[run]
     assert scenario["sensors.delay"] == 3
     assert cone_margins(scenario, simulate(scenario).attitude).min() > MARGIN / 4
+
+
+@pytest.mark.parametrize("seed", [2014, 2033])
+def test_nor_does_it_on_a_planned_path(seed):
+    scenario = planned_blind(seed)
+    assert cone_margins(scenario, simulate(scenario).attitude).min() > 0
 
 
 def test_a_cone_that_is_dead_ahead_is_gone_round():

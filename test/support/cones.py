@@ -91,10 +91,20 @@ def hard_flight(hardship, seed, path):
     return with_cones(scenario, seed, 1 + seed % 3, seed % 4 == 0).replace(changes)
 
 
+def planned_blind(seed):
+    """A planned slew with three periods of delay, and each moment at a bound of its error."""
+    scenario = hard_flight("inertia", seed, "fastest")
+    lag = (0.5, 2)[seed % 2] * scenario.period
+    return scenario.replace({"sensors.delay": 3, "wheels.time_constant": lag})
+
+
+def hardship_of(seed):
+    return ("none", "lag and delay", "new target")[seed // 3 % 3]
+
+
 def dispersed_starts(seed, has_failure=False, count=100):
     """One spacecraft and its cones, from rest outside their margins to any target, on the core."""
-    hardship = ("none", "lag and delay", "new target")[seed // 3 % 3]
-    scenario, rng = hard_flight(hardship, seed, "eigenaxis"), np.random.default_rng(seed)
+    scenario, rng = hard_flight(hardship_of(seed), seed, "eigenaxis"), np.random.default_rng(seed)
     if has_failure and scenario.wheel_count == 3:
         return []
     moments, axes = np.linalg.eigh(scenario.spacecraft.inertia)
