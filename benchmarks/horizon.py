@@ -34,7 +34,7 @@ _HORIZON_OF_ONE = {"controller.horizon": 1, "controller.control_horizon": 1}
 _CASES = (
     *("Nothing amiss", "Wheels differ by ±50%", "Wheels 70% full", "A tumble"),
     *("Torque takes 4 periods to rise", "A wheel fails", "Lag of 3 periods, delay of 1"),
-    "20% more inertia",
+    *("20% more inertia", "Four wheels, 70% full", "Four wheels, a tumble"),
 )
 
 
@@ -62,17 +62,18 @@ def with_clipped_pd(scenario: Scenario) -> Trajectory:
 
 def hardship(case: str, seed: int) -> Scenario:
     rng = np.random.default_rng(seed)
-    scenario = random_spacecraft(seed, 5 + seed % 4, 0.5 if case == _CASES[1] else 0.15)
+    wheels = 4 if case in _CASES[-2:] else 5 + seed % 4
+    scenario = random_spacecraft(seed, wheels, 0.5 if case == _CASES[1] else 0.15)
     craft, period = scenario.spacecraft, scenario.period
+    full = {"initial.wheel_speeds": stored_momentum(scenario, 0.7, rng)}
+    tumbling = {"initial.rate": absorbable_rate(scenario, 0.6, rng)}
     changes = (
-        {},
-        {},
-        {"initial.wheel_speeds": stored_momentum(scenario, 0.7, rng)},
-        {"initial.rate": absorbable_rate(scenario, 0.6, rng)},
+        *({}, {}, full, tumbling),
         {"wheels.max_torque_rate": craft.max_torque / (4 * period)},
         {"faults.wheel_failure": {"wheel": 1, "time": rng.uniform() * eigenaxis_time(scenario)}},
         {"wheels.time_constant": 3 * period, "sensors.delay": 1},
         {"plant.inertia": 1.2 * craft.inertia},
+        *(full, tumbling),
     )[_CASES.index(case)]
     return lasting(scenario.replace(changes), slews=4, periods=80)
 
@@ -95,6 +96,7 @@ if __name__ == "__main__":
         for case in _CASES:
             times = np.array(list(pool.map(partial(settling_times, case), range(_SPACECRAFT))))
             times = times[np.isfinite(times[:, 0])]
-            rows.append([case, len(times), *map(_cell, times[:, 1:].T / times[:, 0])])
-    header = ["Least / median / most", "The default settles", "Horizon of 1", "PD with clipping"]
-    print(markdown(header, rows))
+            short, clipped = times[:, 1:].T / times[:, 0]
+            rows.append([case, len(times), _cell(short), int((short > 1.1).sum()), _cell(clipped)])
+    header = ["Least / median / most", "The default settles", "Horizon of 1", "Of those, over 1.10"]
+    print(markdown([*header, "PD with clipping"], rows))

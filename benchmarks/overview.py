@@ -23,7 +23,9 @@ def draw_sun_avoidance(axes: Any) -> None:
     blind = scenario.replace(
         {f"constraints.keep_out.{k}": None for k in ("body", "direction", "angle")}
     )
-    for label, flown, style in (("planned", scenario, "-"), ("eigenaxis", blind, "--")):
+    alone = scenario.replace({"governor.path": "eigenaxis"})
+    flights = ("planned", scenario, "-"), ("no cone", blind, "--"), ("chip alone", alone, "-.")
+    for label, flown, style in flights:
         flight = simulate(flown)
         track = attitude.rotate(flight.attitude.T, body)
         plane = np.array([dot(cross(sun, up), track), dot(up, track)])
@@ -34,7 +36,7 @@ def draw_sun_avoidance(axes: Any) -> None:
     axes.set(title="A star tracker steers round the Sun", xlabel="degrees from the Sun")
     axes.set_aspect("equal", "datalim")
     axes.legend(frameon=False, loc="upper left", handlelength=1.4)
-    axes.update_datalim([(0.0, 85.0)])
+    axes.update_datalim([(0.0, 110.0)])
 
 
 def draw_wheel_failure(axes: Any) -> None:
@@ -44,6 +46,7 @@ def draw_wheel_failure(axes: Any) -> None:
     axes.plot(flight.time, angles, label=["roll", "pitch", "yaw"])
     axes.plot(flight.time, np.degrees(attitude.to_rpy(flight.target.T)).T, ":", color="grey")
     axes.axvline(moment, color="black", linewidth=0.7)
+    axes.annotate(" it dies", (moment, 95))
     axes.set(title="A wheel dies in mid-slew", xlabel="time (s)", ylabel="degrees")
     axes.legend(frameon=False, loc="center right", bbox_to_anchor=(1, 0.33))
 
@@ -56,8 +59,10 @@ def draw_orbit(axes: Any) -> None:
     axes.semilogy(flight.time[starts] / 60, np.maximum.reduceat(error, starts))
     recovered = flight.time[(error > 0.1) & (flight.time < scenario.modes[1].start)][-1]
     times = [0.0, recovered, *(mode.start for mode in scenario.modes[1:])]
-    for time, name in zip(times, ("tumble", "Sun", "site", "nadir"), strict=True):
-        axes.annotate(name, (time / 60, 4e2), rotation=45)
+    labels = ("tumble", 2e3, "left"), ("Sun held", 1e-4, "left")
+    labels += ("to the site", 3e2, "right"), ("to nadir", 2e3, "center")
+    for time, (name, height, side) in zip(times, labels, strict=True):
+        axes.annotate(f" {name} ", (time / 60, height), horizontalalignment=side)
     axes.set(
         title="From 38°/s to a ground pass",
         xlabel="time (min)",

@@ -56,17 +56,27 @@ def fly(spread: float, seed: int) -> tuple[float, float]:
     return ratio, metrics.overshoot
 
 
+def fly_misjudged(error: float, seed: int) -> tuple[float, float]:
+    """With more inertia than declared, against the eigenaxis time of the true one."""
+    declared = lasting(random_spacecraft(seed), slews=6, periods=100)
+    inertia = (1.0 + error) * declared.spacecraft.inertia
+    scenario = declared.replace({"plant.inertia": inertia})
+    metrics = measure(scenario, simulate(scenario))
+    least = eigenaxis_time(declared.replace({"spacecraft.inertia": inertia}))
+    return (metrics.settling_time - 4 * scenario.period) / least, metrics.overshoot
+
+
 if __name__ == "__main__":
+    cases = {f"Wheels differ by ±{spread:.0%}": partial(fly, spread) for spread in (0.15, 0.5)}
+    cases |= {f"Inertia off by {e:+.0%}": partial(fly_misjudged, e) for e in (0.02, 0.1, -0.1)}
     rows = []
     with ProcessPoolExecutor() as pool:
-        for spread in (0.15, 0.5):
-            ratios, overshoots = np.array(
-                list(pool.map(partial(fly, spread), range(_SPACECRAFT)))
-            ).T
+        for label, flight in cases.items():
+            ratios, overshoots = np.array(list(pool.map(flight, range(_SPACECRAFT)))).T
             figures = [
                 f"{np.median(ratios):.2f}",
                 f"{ratios.max():.2f}",
                 int((ratios > 1.10).sum()),
             ]
-            rows.append([f"±{spread:.0%}", *figures, f"{overshoots.max():.2%}"])
-    print(markdown(["Wheels differ by", "Median", "Worst", "Over 1.10", "Worst overshoot"], rows))
+            rows.append([label, *figures, f"{overshoots.max():.2%}"])
+    print(markdown(["", "Median", "Worst", "Over 1.10", "Worst overshoot"], rows))

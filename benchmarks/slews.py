@@ -1,6 +1,6 @@
 """python -m benchmarks.slews
 
-Settling times of both formulations beside published ones.
+Settling times of both formulations beside those of a separate study.
 """
 
 from spacecraft_mpc import load_scenario, measure, simulate

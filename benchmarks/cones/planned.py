@@ -43,6 +43,19 @@ def against_the_optimum() -> str:
     return markdown(["Median / worst", "Slews", "Time over the optimum", "Planning, s"], rows)
 
 
+def without_the_planner() -> str:
+    """What an export flies, if no slew is uploaded."""
+    ratios = []
+    for planned, optimum in (case for case in optimal_slews() if case[0].has_cones):
+        alone = planned.replace({"governor.path": "eigenaxis", "simulation.duration": 8 * optimum})
+        ratios.append((measure(alone, simulate(alone)).settling_time - 4 * alone.period) / optimum)
+    settled = [ratio for ratio in ratios if np.isfinite(ratio)]
+    return (
+        f"On the core alone, {len(settled)} of {len(ratios)} settle, in {np.median(settled):.2f} "
+        f"times the optimum at the median and {max(settled):.2f} at worst."
+    )
+
+
 def basilisk_path(scenario: Scenario) -> tuple[Rotation, float]:
     """Its path of least effort round the first cone, and the seconds that it took to find."""
     cones, planner = scenario.cones, ConstrainedAttitudeManeuver(_GRID)
