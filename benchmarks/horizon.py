@@ -34,7 +34,12 @@ _HORIZON_OF_ONE = {"controller.horizon": 1, "controller.control_horizon": 1}
 _CASES = (
     *("Nothing amiss", "Wheels differ by ±50%", "Wheels 70% full", "A tumble"),
     *("Torque takes 4 periods to rise", "A wheel fails", "Lag of 3 periods, delay of 1"),
-    *("20% more inertia", "Four wheels, 70% full", "Four wheels, a tumble"),
+    "20% more inertia",
+)
+_ROWS = (  # a label, its case, and the numbers of wheels that the spacecraft take in turn
+    *((case, case, (5, 6, 7, 8)) for case in _CASES),
+    ("Four wheels, 70% full", "Wheels 70% full", (4,)),
+    ("Four wheels, a tumble", "A tumble", (4,)),
 )
 
 
@@ -60,26 +65,26 @@ def with_clipped_pd(scenario: Scenario) -> Trajectory:
     return record(scenario, fly_blocks(Loop([scenario], Controller(arithmetic))))
 
 
-def hardship(case: str, seed: int) -> Scenario:
+def hardship(case: str, counts: tuple[int, ...], seed: int) -> Scenario:
     rng = np.random.default_rng(seed)
-    wheels = 4 if case in _CASES[-2:] else 5 + seed % 4
+    wheels = counts[seed % len(counts)]
     scenario = random_spacecraft(seed, wheels, 0.5 if case == _CASES[1] else 0.15)
     craft, period = scenario.spacecraft, scenario.period
-    full = {"initial.wheel_speeds": stored_momentum(scenario, 0.7, rng)}
-    tumbling = {"initial.rate": absorbable_rate(scenario, 0.6, rng)}
     changes = (
-        *({}, {}, full, tumbling),
+        {},
+        {},
+        {"initial.wheel_speeds": stored_momentum(scenario, 0.7, rng)},
+        {"initial.rate": absorbable_rate(scenario, 0.6, rng)},
         {"wheels.max_torque_rate": craft.max_torque / (4 * period)},
         {"faults.wheel_failure": {"wheel": 1, "time": rng.uniform() * eigenaxis_time(scenario)}},
         {"wheels.time_constant": 3 * period, "sensors.delay": 1},
         {"plant.inertia": 1.2 * craft.inertia},
-        *(full, tumbling),
     )[_CASES.index(case)]
     return lasting(scenario.replace(changes), slews=4, periods=80)
 
 
-def settling_times(case: str, seed: int) -> list[float]:
-    scenario = hardship(case, seed)
+def settling_times(case: str, counts: tuple[int, ...], seed: int) -> list[float]:
+    scenario = hardship(case, counts, seed)
     flights = simulate(scenario), simulate(scenario.replace(_HORIZON_OF_ONE))
     return [measure(scenario, f).settling_time for f in (*flights, with_clipped_pd(scenario))]
 
@@ -93,10 +98,11 @@ def _cell(ratios: Array) -> str:
 if __name__ == "__main__":
     rows = []
     with ProcessPoolExecutor() as pool:
-        for case in _CASES:
-            times = np.array(list(pool.map(partial(settling_times, case), range(_SPACECRAFT))))
+        for label, case, counts in _ROWS:
+            fly = partial(settling_times, case, counts)
+            times = np.array(list(pool.map(fly, range(_SPACECRAFT))))
             times = times[np.isfinite(times[:, 0])]
             short, clipped = times[:, 1:].T / times[:, 0]
-            rows.append([case, len(times), _cell(short), int((short > 1.1).sum()), _cell(clipped)])
+            rows.append([label, len(times), _cell(short), int((short > 1.1).sum()), _cell(clipped)])
     header = ["Least / median / most", "The default settles", "Horizon of 1", "Of those, over 1.10"]
     print(markdown([*header, "PD with clipping"], rows))

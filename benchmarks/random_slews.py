@@ -12,7 +12,7 @@ from scipy.optimize import brentq, linprog
 
 from spacecraft_mpc import Scenario, measure, simulate
 from spacecraft_mpc.model.attitude import rotation_between
-from support.spacecraft import eigenaxis_time, lasting, random_spacecraft
+from support.spacecraft import eigenaxis_time, lasting, random_spacecraft, settling_ratio
 
 from .tables import markdown
 
@@ -49,7 +49,7 @@ def farthest_share(scenario: Scenario, duration: float) -> float:
 def fly(spread: float, seed: int) -> tuple[float, float]:
     scenario = lasting(random_spacecraft(seed, spread=spread), slews=1.5, periods=30)
     metrics, least = measure(scenario, simulate(scenario)), eigenaxis_time(scenario)
-    ratio = (metrics.settling_time - 4 * scenario.period) / least
+    ratio = settling_ratio(scenario, metrics, least)
     if ratio > 1.10:
         best = brentq(lambda r: farthest_share(scenario, r * least) - 1.0, 0.9, 3.0, xtol=1e-3)
         print(f"seed {seed} takes {ratio:.2f}, where {best:.2f} can be flown", flush=True)
@@ -57,13 +57,13 @@ def fly(spread: float, seed: int) -> tuple[float, float]:
 
 
 def fly_misjudged(error: float, seed: int) -> tuple[float, float]:
-    """With more inertia than declared, against the eigenaxis time of the true one."""
+    """With another inertia than declared, against the eigenaxis time of the true one."""
     declared = lasting(random_spacecraft(seed), slews=6, periods=100)
     inertia = (1.0 + error) * declared.spacecraft.inertia
     scenario = declared.replace({"plant.inertia": inertia})
     metrics = measure(scenario, simulate(scenario))
     least = eigenaxis_time(declared.replace({"spacecraft.inertia": inertia}))
-    return (metrics.settling_time - 4 * scenario.period) / least, metrics.overshoot
+    return settling_ratio(scenario, metrics, least), metrics.overshoot
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ from spacecraft_mpc.guidance.upload import plan_upload
 from spacecraft_mpc.model.signals import NANOSECONDS
 from spacecraft_mpc.model.vectors import Array
 from support.cones import cone_margins, optimal_slews
+from support.spacecraft import settling_ratio
 
 from ..tables import markdown
 
@@ -25,7 +26,7 @@ def _ours(scenario: Scenario, optimum: float) -> tuple[float, float, float]:
     start = time.process_time()
     plan_upload(scenario)
     seconds, flight = time.process_time() - start, simulate(scenario)
-    ratio = (measure(scenario, flight).settling_time - 4 * scenario.period) / optimum
+    ratio = settling_ratio(scenario, measure(scenario, flight), optimum)
     margin = cone_margins(scenario, flight.attitude).min() if scenario.has_cones else np.nan
     return ratio, seconds, np.degrees(margin)
 
@@ -48,7 +49,7 @@ def without_the_planner() -> str:
     ratios = []
     for planned, optimum in (case for case in optimal_slews() if case[0].has_cones):
         alone = planned.replace({"governor.path": "eigenaxis", "simulation.duration": 8 * optimum})
-        ratios.append((measure(alone, simulate(alone)).settling_time - 4 * alone.period) / optimum)
+        ratios.append(settling_ratio(alone, measure(alone, simulate(alone)), optimum))
     settled = [ratio for ratio in ratios if np.isfinite(ratio)]
     return (
         f"On the core alone, {len(settled)} of {len(ratios)} settle, in {np.median(settled):.2f} "

@@ -8,7 +8,7 @@ from ..model.spacecraft import usable
 from ..model.vectors import Array
 from ..scenario import Scenario
 from .estimator import attitude_jitter
-from .tuning import effective_lags, ramp_steps, tune, weakest_acceleration
+from .tuning import declared_delay, effective_lags, ramp_steps, tune, weakest_acceleration
 from .wheel_limits import MAX_CLEARANCE
 
 INERTIA_ERROR = 0.2
@@ -104,7 +104,7 @@ def cone_margin(scenario: Scenario) -> float:
 def _mispredicted_attitude(scenario: Scenario) -> float:
     """A wrong inertia spoils the attitude and the rate that are predicted over the delay. The
     controller trades the one for the other, so the body runs off the plan by both."""
-    delay, tuning = _delay(scenario), tune(scenario)
+    delay, tuning = declared_delay(scenario), tune(scenario)
     spread = delay * (0.5 * delay + 2.0 * tuning.damping / tuning.bandwidth)
     return min(MISLEAD * weakest_acceleration(scenario) * spread, _WIDEST_BERTH)
 
@@ -136,11 +136,7 @@ def _mispredicted_stop(scenario: Scenario) -> float:
     """A wrong inertia spoils the rate that is predicted over the delay. That moves the end of the
     braking by its share of what the body turns in the delay, here at the peak of half a turn."""
     peak = min(slowest_top_rate(scenario), math.sqrt(math.pi * weakest_acceleration(scenario)))
-    return MISLEAD * peak * _delay(scenario)
-
-
-def _delay(scenario: Scenario) -> float:
-    return float(scenario["sensors.delay"] * scenario.period)
+    return MISLEAD * peak * declared_delay(scenario)
 
 
 def spare_braking(scenario: Scenario) -> float:

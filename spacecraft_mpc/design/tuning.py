@@ -131,9 +131,14 @@ def effective_lags(scenario: Scenario) -> tuple[Array, Array]:
     return shares, period * (1.0 - shares) / shares if scenario.takes_speeds else constants
 
 
+def declared_delay(scenario: Scenario) -> float:
+    """In seconds."""
+    return float(scenario["sensors.delay"] * scenario.period)
+
+
 def lead_time(scenario: Scenario) -> float:
     """How far ahead of the measurement the state is that the loop steers."""
-    return scenario["sensors.delay"] * scenario.period + float(effective_lags(scenario)[1].mean())
+    return declared_delay(scenario) + float(effective_lags(scenario)[1].mean())
 
 
 def quiet_bandwidth(scenario: Scenario, response: float, lead: float) -> float:

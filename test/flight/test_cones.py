@@ -56,7 +56,7 @@ def test_a_wrong_inertia_behind_a_long_delay_enters_no_cone(seed, run):
 
 
 @pytest.mark.parametrize("seed", [2014, 2033])
-def test_nor_does_it_on_a_planned_path(seed):
+def test_a_planned_path_with_a_wrong_inertia_and_a_long_delay_enters_no_cone(seed):
     scenario = planned_blind(seed)
     assert cone_margins(scenario, simulate(scenario).attitude).min() > 0
 

@@ -77,6 +77,11 @@ def eigenaxis_time(scenario):
     return angle / rate + rate / acceleration
 
 
+def settling_ratio(scenario, metrics, least):
+    """The settling time, less the four periods that any slew is allowed, over a least time."""
+    return (metrics.settling_time - 4 * scenario.period) / least
+
+
 def lasting(scenario, slews, periods):
     """The scenario, long enough for this many eigenaxis times and then this many periods."""
     duration = slews * eigenaxis_time(scenario) + periods * scenario.period
