@@ -18,7 +18,7 @@ from spacecraft_mpc import Scenario, load_scenario, simulate
 from spacecraft_mpc.model.attitude import angle_between
 from spacecraft_mpc.model.signals import NANOSECONDS
 from spacecraft_mpc.plant.basilisk import BasiliskSpacecraft
-from spacecraft_mpc.scenario.torque_csv import TorqueSchedule
+from spacecraft_mpc.scenario.reading.torque_csv import TorqueSchedule
 from spacecraft_mpc.simulation.flying import simulate_open_loop
 
 from .tables import markdown

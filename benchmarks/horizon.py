@@ -10,9 +10,9 @@ import numpy as np
 
 from spacecraft_mpc import Scenario, Trajectory, measure, simulate
 from spacecraft_mpc.core.layout import RowKind
-from spacecraft_mpc.design.design import design_controller
-from spacecraft_mpc.design.presolve import Block
-from spacecraft_mpc.design.quantise import quantise
+from spacecraft_mpc.design.control.design import design_controller
+from spacecraft_mpc.design.control.presolve import Block
+from spacecraft_mpc.design.control.quantise import quantise
 from spacecraft_mpc.flight.controller import Controller
 from spacecraft_mpc.flight.floating_point import FloatingPointArithmetic, FloatingPointRun
 from spacecraft_mpc.model.vectors import Array

@@ -12,7 +12,7 @@ from jinja2 import StrictUndefined, Template
 
 from spacecraft_mpc import Trajectory, load_scenario, measure, simulate
 from spacecraft_mpc.campaign.flying import score
-from spacecraft_mpc.design import paper
+from spacecraft_mpc.design.control import paper
 from spacecraft_mpc.embedded.boards import BOARDS
 from spacecraft_mpc.embedded.export import export
 from spacecraft_mpc.embedded.toolchain import footprint

@@ -15,8 +15,13 @@ import psutil
 
 from spacecraft_mpc import Scenario, load_scenario
 from spacecraft_mpc.children import start_child, stop_children
-from spacecraft_mpc.ros.stack import describe_stack
-from spacecraft_mpc.ros.supervisor import local_environment, node_command, private_domain, supervise
+from spacecraft_mpc.ros.starting.stack import describe_stack
+from spacecraft_mpc.ros.starting.supervisor import (
+    local_environment,
+    node_command,
+    private_domain,
+    supervise,
+)
 
 from .tables import markdown
 

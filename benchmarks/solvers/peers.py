@@ -15,8 +15,8 @@ import numpy as np
 from scipy import linalg, sparse
 
 from spacecraft_mpc.core.layout import RowKind
-from spacecraft_mpc.design import flight, paper, presolve
-from spacecraft_mpc.design.presolve import Block
+from spacecraft_mpc.design.control import flight, paper, presolve
+from spacecraft_mpc.design.control.presolve import Block
 from spacecraft_mpc.embedded.boards import Board
 from spacecraft_mpc.embedded.toolchain import compile_for
 

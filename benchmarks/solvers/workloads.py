@@ -6,7 +6,7 @@ import numpy as np
 
 from spacecraft_mpc import Scenario, load_scenario
 from spacecraft_mpc.core.layout import ONE
-from spacecraft_mpc.design.design import Design, design_controller
+from spacecraft_mpc.design.control.design import Design, design_controller
 from spacecraft_mpc.flight.controller import Controller
 from spacecraft_mpc.flight.scaling import Signals, pack_inputs
 from spacecraft_mpc.model.signals import Command

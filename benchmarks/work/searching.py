@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from spacecraft_mpc import Scenario
-from spacecraft_mpc.design.work import Work, bound_work
+from spacecraft_mpc.design.certificate.work import Work, bound_work
 from spacecraft_mpc.embedded.export import export
 
 from .. import cortex_m

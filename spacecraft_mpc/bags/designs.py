@@ -5,8 +5,8 @@ from typing import Any
 
 from ..core import stored
 from ..core.tables import Tables
-from ..design.design import Design, design_controller
-from ..design.quantise import quantise
+from ..design.control.design import Design, design_controller
+from ..design.control.quantise import quantise
 from ..design.released import released_design
 from ..flight.assembly import arithmetic_for
 from ..flight.controller import Arithmetic
@@ -14,8 +14,8 @@ from ..flight.fixed_point import FixedPointArithmetic
 from ..messages import topics
 from ..messages.reports import ControllerReport
 from ..scenario import Scenario
-from ..scenario.rigs import needs_flight
-from ..scenario.table import PARAMETERS
+from ..scenario.checks.rigs import needs_flight
+from ..scenario.schema.table import PARAMETERS
 from .flight import BagFlight
 
 Designer = Callable[[Scenario], tuple[Design, Tables]]

@@ -16,7 +16,7 @@ from ..errors import InputError
 from ..messages import topics
 from ..messages.decoding import nanoseconds
 from ..scenario import Scenario, load_scenario
-from ..scenario.loading import parse_scenario
+from ..scenario.reading.loading import parse_scenario
 from .reader import read_bag
 from .roles import OWN, RENAMABLE, REQUIRED, Roles
 from .stamps import FlightClock, Times

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..design.planner import design_planner
+from ..design.guidance.planner import design_planner
 from ..flight.assembly import create_governor
 from ..flight.controller import Arithmetic, Controller
 from ..flight.whole_loop import WholeLoop

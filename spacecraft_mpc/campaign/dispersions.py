@@ -9,7 +9,7 @@ import numpy as np
 from ..model import attitude
 from ..model.vectors import Array, stack_runs
 from ..scenario import Scenario
-from ..scenario.table import PARAMETERS
+from ..scenario.schema.table import PARAMETERS
 
 _FAILURE_SPAN = 0.25  # of the flight
 _TURNED = {

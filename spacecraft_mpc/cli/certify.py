@@ -8,11 +8,11 @@ from pathlib import Path
 
 from ..core.status import Status, flag_names
 from ..core.tables import Tables
-from ..design.certificate import Basis, Certificate, certify
-from ..design.design import Design, design_controller
-from ..design.quantise import quantise
+from ..design.certificate.bounds import Basis, Certificate, certify
+from ..design.certificate.work import CYCLES_PER_INSTRUCTION, Work
+from ..design.control.design import Design, design_controller
+from ..design.control.quantise import quantise
 from ..design.tuning import full_scales
-from ..design.work import CYCLES_PER_INSTRUCTION, Work
 from ..embedded.boards import BOARDS, COMPILER, require_fixed_point
 from .arguments import add_scenario, scenario_from
 

@@ -28,7 +28,7 @@ def execute(options: Namespace) -> int:
 
 
 def _publish(options: Namespace) -> int:
-    from ..ros.supervisor import require_ros
+    from ..ros.starting.supervisor import require_ros
 
     if options.set or options.scenario or options.controller != "host":
         raise InputError("--publish: the live nodes have their own scenario and controller")

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from ..bags import run_folder
 from ..errors import FlightError, InputError
-from ..ros import supervisor
-from ..ros.stack import check_libraries, check_stack, describe_stack
+from ..ros.starting import supervisor
+from ..ros.starting.stack import check_libraries, check_stack, describe_stack
 from ..scenario import Scenario
 from .arguments import add_controller, add_scenario, scenario_from
 from .progress import StepProgress

@@ -4,7 +4,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ..scenario.torque_csv import read_torques
+from ..scenario.reading.torque_csv import read_torques
 from ..simulation.blocks import fly_blocks
 from ..simulation.flying import record, simulate_open_loop
 from ..simulation.loop import Loop

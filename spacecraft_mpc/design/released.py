@@ -7,10 +7,10 @@ import numpy as np
 from ..core.layout import IMPULSE_ONE
 from ..core.tables import Tables
 from ..scenario import Scenario
-from .design import Design, design_controller
-from .quantise import quantise
+from .control.design import Design, design_controller
+from .control.quantise import quantise
+from .control.wheel_limits import wheel_limits
 from .tuning import quiet_bandwidth, ramp_steps
-from .wheel_limits import wheel_limits
 
 
 def released_design(scenario: Scenario) -> tuple[Design, Tables]:

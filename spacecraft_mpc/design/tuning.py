@@ -10,8 +10,8 @@ from ..core.scales import ANGLE_RANGE, Scales
 from ..model.spacecraft import Spacecraft
 from ..model.vectors import TINY, Array
 from ..scenario import Scenario
-from . import paper
-from .estimator import attitude_jitter
+from .control import paper
+from .navigation.estimator import attitude_jitter
 
 _TURN_PER_PERIOD = 0.4  # rad of bandwidth; leaves margin for an undeclared period of delay or lag
 _LEAST_LINEAR_ZONE = 2e-3  # rad of error that may call for full torque

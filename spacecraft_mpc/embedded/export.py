@@ -11,9 +11,9 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ..core.tables import SOURCE_DIR, Tables
-from ..design.certificate import certify
-from ..design.design import design_controller
-from ..design.quantise import quantise
+from ..design.certificate.bounds import certify
+from ..design.control.design import design_controller
+from ..design.control.quantise import quantise
 from ..errors import InputError
 from ..scenario import Scenario
 from ..version import __version__

@@ -19,7 +19,7 @@ from ..flight.fixed_point import FixedPointArithmetic
 from ..flight.whole_loop import WholeLoop
 from ..model.vectors import Array
 from ..scenario import Scenario
-from ..scenario.rigs import needs_flight
+from ..scenario.checks.rigs import needs_flight
 from .boards import BOARDS, check_choice, parse_serial
 from .emulator import boot
 from .export import export

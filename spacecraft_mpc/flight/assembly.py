@@ -1,10 +1,10 @@
 """From a scenario to what flies it. The other modules here see only the design's results."""
 
 from ..core.tables import Tables
-from ..design.design import Design, design_controller
-from ..design.estimator import design_estimator
-from ..design.governor import design_governor
-from ..design.quantise import quantise
+from ..design.control.design import Design, design_controller
+from ..design.control.quantise import quantise
+from ..design.guidance.governor import design_governor
+from ..design.navigation.estimator import design_estimator
 from ..design.tuning import full_scales
 from ..scenario import Scenario
 from .controller import Arithmetic, Controller

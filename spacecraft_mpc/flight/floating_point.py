@@ -12,9 +12,9 @@ from ..core.layout import ONE, PARAMETERS, RowKind, Slot
 from ..core.scales import to_q30
 from ..core.status import Status
 from ..core.tables import Tables
-from ..design.design import Design
-from ..design.presolve import Block
-from ..design.quantise import RATE_TOLERANCE
+from ..design.control.design import Design
+from ..design.control.presolve import Block
+from ..design.control.quantise import RATE_TOLERANCE
 from ..design.tuning import Tuning
 from ..model import attitude
 from ..model.signals import Command

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from ..core.status import GovernorStatus
-from ..design.planner import SlewLimits
+from ..design.guidance.planner import SlewLimits
 from ..flight.governor import Governor
 from ..model import attitude
 from ..model.signals import NANOSECONDS, Command, State, Target, pick_run, stamp_of

@@ -12,8 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import null_space
 
-from ..design.margins import MISLEAD
-from ..design.planner import SlewLimits
+from ..design.guidance.margins import MISLEAD
+from ..design.guidance.planner import SlewLimits
 from ..model import attitude
 from ..model.signals import State, Target
 from ..model.spacecraft import usable

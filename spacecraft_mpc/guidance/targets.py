@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..design.planner import twist_rate
+from ..design.guidance.planner import twist_rate
 from ..model import attitude
 from ..model.signals import Target, map_target
 from ..model.vectors import Array, cross, dot, norm, stack_runs

@@ -7,14 +7,14 @@ from typing import Any, TextIO
 
 import numpy as np
 
-from ..design.governor import design_governor
-from ..design.margins import cone_margin, room_to_yield
-from ..design.planner import design_planner
+from ..design.guidance.governor import design_governor
+from ..design.guidance.margins import cone_margin, room_to_yield
+from ..design.guidance.planner import design_planner
 from ..model import attitude
 from ..model.signals import NANOSECONDS, State, stamp_of
 from ..model.vectors import Array
 from ..scenario import Scenario
-from ..scenario.table import MAX_STEPS
+from ..scenario.schema.table import MAX_STEPS
 from .guide import Plan
 from .planner import NoPath, plan_slew
 from .slew import Request

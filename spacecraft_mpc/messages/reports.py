@@ -13,7 +13,7 @@ import numpy as np
 from ..core.status import Status
 from ..model.signals import Command, Target, no_command
 from ..model.vectors import Array
-from ..scenario.table import MAX_CONES, MAX_WHEELS
+from ..scenario.schema.table import MAX_CONES, MAX_WHEELS
 
 
 @dataclass(frozen=True)

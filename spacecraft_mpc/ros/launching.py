@@ -18,8 +18,8 @@ from ..children import LAUNCHER
 from ..errors import FlightError, InputError, missing_library
 from ..messages import topics
 from ..scenario import Scenario, load_scenario, parse_overrides
-from .network import OPT_OUT, localhost_settings
-from .stack import NodeSpec, check_libraries, check_stack, describe_stack
+from .starting.network import OPT_OUT, localhost_settings
+from .starting.stack import NodeSpec, check_libraries, check_stack, describe_stack
 
 _DEFAULT_SCENARIO = "rest_to_rest"
 _ARGUMENTS = (

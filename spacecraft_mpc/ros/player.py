@@ -16,9 +16,9 @@ from ..bags.recording import Recording
 from ..messages import topics
 from ..messages.decoding import nanoseconds
 from ..model.signals import NANOSECONDS
-from .encoding import time_message
-from .network import stay_on_localhost
+from .io.encoding import time_message
 from .process import ANY_PUBLISHER, advertise, subscribe
+from .starting.network import stay_on_localhost
 
 _DISCOVERY_LIMIT = 8.0  # s
 _SETTLING_TIME = 1.0  # s more, for the subscribers to find us in turn

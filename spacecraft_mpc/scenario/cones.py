@@ -7,8 +7,8 @@ import numpy as np
 
 from ..model.cones import Cones
 from .orbit import has_orbit
-from .parameter import Keyed
-from .table import CONE_KINDS, MAX_CONES
+from .schema.parameter import Keyed
+from .schema.table import CONE_KINDS, MAX_CONES
 
 Problems = Iterator[tuple[str, str]]
 

@@ -8,9 +8,9 @@ from datetime import datetime
 import numpy as np
 
 from ..model.earth import EARTH_GM, EARTH_RADIUS
-from .parameter import Keyed
-from .table import MAX_TORQUERS, PARAMETERS
-from .tle import tle_epoch
+from .schema.parameter import Keyed
+from .schema.table import MAX_TORQUERS, PARAMETERS
+from .schema.tle import tle_epoch
 
 Problems = Iterator[tuple[str, str]]
 

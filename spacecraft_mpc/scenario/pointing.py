@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..model.vectors import Array
-from .parameter import Keyed
+from .schema.parameter import Keyed
 
 Problems = Iterator[tuple[str, str]]
 

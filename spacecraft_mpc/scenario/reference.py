@@ -2,8 +2,8 @@
 
 from itertools import groupby
 
-from .parameter import Parameter
-from .table import PARAMETERS
+from .schema.parameter import Parameter
+from .schema.table import PARAMETERS
 
 _INTRODUCTION = """# Parameters
 

@@ -7,12 +7,19 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from .document import flatten, format_document
-from .doubts import find_doubts
-from .parameter import Kind, Parameter
-from .spellings import NODE_OPTIONS, SECTIONS, advice_on, is_ros_own, respell, without_momentum
-from .table import ALTERNATIVES, ATTITUDE_SECTIONS, FORMAT_VERSION, PARAMETERS
-from .validation import find_problem
+from .checks.doubts import find_doubts
+from .checks.validation import find_problem
+from .reading.document import flatten, format_document
+from .reading.spellings import (
+    NODE_OPTIONS,
+    SECTIONS,
+    advice_on,
+    is_ros_own,
+    respell,
+    without_momentum,
+)
+from .schema.parameter import Kind, Parameter
+from .schema.table import ALTERNATIVES, ATTITUDE_SECTIONS, FORMAT_VERSION, PARAMETERS
 from .values import Values
 
 _RIVALS = {

@@ -14,7 +14,7 @@ from ..model.vectors import Array
 from .cones import read_cones
 from .orbit import Orbit, has_orbit, read_orbit
 from .pointing import Mode, read_modes
-from .table import CONE_KINDS, PARAMETERS, PER_WHEEL
+from .schema.table import CONE_KINDS, PARAMETERS, PER_WHEEL
 
 _DEFAULTS = {key: parameter.default for key, parameter in PARAMETERS.items()}
 _DEFAULT_HORIZON = {"flight": 5, "paper": 10}

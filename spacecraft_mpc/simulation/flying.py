@@ -9,7 +9,7 @@ from ..guidance.targets import Targets
 from ..model.signals import times_of
 from ..plant import Plant
 from ..scenario import Scenario
-from ..scenario.torque_csv import TorqueSchedule
+from ..scenario.reading.torque_csv import TorqueSchedule
 from .blocks import Block, fly_blocks
 from .loop import Loop
 from .trajectory import Trajectory, allocate, place_in_orbit

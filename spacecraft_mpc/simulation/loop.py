@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from ..design.planner import design_planner
+from ..design.guidance.planner import design_planner
 from ..flight.assembly import create_controller, create_estimator, create_governor
 from ..flight.controller import Controller
 from ..guidance.guide import Guide

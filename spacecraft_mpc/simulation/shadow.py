@@ -5,8 +5,8 @@ from itertools import islice
 
 import numpy as np
 
-from ..design.design import Design
-from ..design.quantise import quantise
+from ..design.control.design import Design
+from ..design.control.quantise import quantise
 from ..flight.controller import Controller
 from ..flight.fixed_point import FixedPointArithmetic
 from ..flight.floating_point import FloatingPointRun, look_ahead

@@ -6,9 +6,9 @@ import pytest
 from spacecraft_mpc import InputError, load_scenario
 from spacecraft_mpc.core import layout
 from spacecraft_mpc.core.status import Status
-from spacecraft_mpc.design.certificate import certify
-from spacecraft_mpc.design.design import design_controller
-from spacecraft_mpc.design.quantise import counts_per_limit, quantise
+from spacecraft_mpc.design.certificate.bounds import certify
+from spacecraft_mpc.design.control.design import design_controller
+from spacecraft_mpc.design.control.quantise import counts_per_limit, quantise
 from spacecraft_mpc.embedded.export import export
 from spacecraft_mpc.flight.fixed_point import FixedPointArithmetic
 from spacecraft_mpc.flight.floating_point import FloatingPointRun, least_distance

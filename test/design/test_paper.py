@@ -6,8 +6,8 @@ from scipy.spatial.transform import Rotation
 from spacecraft_mpc import load_scenario, measure, simulate
 from spacecraft_mpc.core.layout import PARAMETERS, Slot
 from spacecraft_mpc.core.status import Status
-from spacecraft_mpc.design import paper
-from spacecraft_mpc.design.design import design_controller
+from spacecraft_mpc.design.control import paper
+from spacecraft_mpc.design.control.design import design_controller
 from spacecraft_mpc.flight.floating_point import FloatingPointRun
 from support.spacecraft import assert_within_limits, errors
 from support.tools import DATA

@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 
 from spacecraft_mpc import InputError, load_scenario, simulate
 from spacecraft_mpc.core.status import GovernorStatus, Status
-from spacecraft_mpc.design.governor import design_governor
+from spacecraft_mpc.design.guidance.governor import design_governor
 from spacecraft_mpc.flight.assembly import create_controller, host_arithmetic
 from spacecraft_mpc.model.signals import Reference, State
 from spacecraft_mpc.simulation.blocks import as_blocks

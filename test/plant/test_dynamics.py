@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from spacecraft_mpc import InputError, Scenario, load_scenario, measure, simulate
-from spacecraft_mpc.scenario.torque_csv import TorqueSchedule, read_torques
+from spacecraft_mpc.scenario.reading.torque_csv import TorqueSchedule, read_torques
 from spacecraft_mpc.simulation.flying import simulate_open_loop
 from support.spacecraft import absorbable_rate, random_spacecraft, stored_momentum
 from support.tools import DATA

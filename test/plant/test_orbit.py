@@ -7,7 +7,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from spacecraft_mpc import simulate
-from spacecraft_mpc.scenario.torque_csv import TorqueSchedule
+from spacecraft_mpc.scenario.reading.torque_csv import TorqueSchedule
 from spacecraft_mpc.simulation.flying import simulate_open_loop
 from spacecraft_mpc.space.air import air_density
 from support.orbits import in_orbit, reference, with_torquers

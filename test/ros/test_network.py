@@ -1,6 +1,6 @@
 import pytest
 
-from spacecraft_mpc.ros.network import OPT_OUT, localhost_settings
+from spacecraft_mpc.ros.starting.network import OPT_OUT, localhost_settings
 
 RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
 

@@ -10,7 +10,7 @@ pytest.importorskip("rclpy", reason="needs ROS 2")
 from spacecraft_mpc import load_scenario
 from spacecraft_mpc.guidance.targets import Targets
 from spacecraft_mpc.messages.reports import GovernorReport, decode_report
-from spacecraft_mpc.ros.encoding import encode_field
+from spacecraft_mpc.ros.io.encoding import encode_field
 from support.held import Rig
 from support.ros import SECOND, said, stamp
 from support.tools import command, needs_boards

@@ -9,7 +9,7 @@ pytest.importorskip("rclpy", reason="needs ROS 2")
 from geometry_msgs.msg import QuaternionStamped
 
 from spacecraft_mpc import load_scenario
-from spacecraft_mpc.ros.encoding import time_message
+from spacecraft_mpc.ros.io.encoding import time_message
 from support.ros import SECOND, angle_to, imu, joints, said, stamp
 from support.tools import command
 

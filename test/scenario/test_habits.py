@@ -5,8 +5,8 @@ import tracemalloc
 import pytest
 
 from spacecraft_mpc import InputError, load_scenario
-from spacecraft_mpc.scenario.loading import parse_scenario
-from spacecraft_mpc.scenario.torque_csv import read_torques
+from spacecraft_mpc.scenario.reading.loading import parse_scenario
+from spacecraft_mpc.scenario.reading.torque_csv import read_torques
 from support.tools import ROOT
 
 SMALL = """/**:

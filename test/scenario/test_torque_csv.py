@@ -1,7 +1,7 @@
 import pytest
 
 from spacecraft_mpc import InputError
-from spacecraft_mpc.scenario.torque_csv import read_torques
+from spacecraft_mpc.scenario.reading.torque_csv import read_torques
 
 PLAIN = "t,torque_1,torque_2,torque_3\n0,0.5,-0.001,1\n1.5,0,0,0.25\n"
 

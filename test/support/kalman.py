@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from spacecraft_mpc.design.estimator import noise_model
+from spacecraft_mpc.design.navigation.estimator import noise_model
 from spacecraft_mpc.flight.assembly import create_estimator
 from spacecraft_mpc.simulation.loop import Loop
 

@@ -16,9 +16,9 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu, JointState
 
 from spacecraft_mpc.children import start_child, stop_children
-from spacecraft_mpc.ros.encoding import time_message
+from spacecraft_mpc.ros.io.encoding import time_message
 from spacecraft_mpc.ros.process import ANY_PUBLISHER, RELIABLE, message_type
-from spacecraft_mpc.ros.supervisor import local_environment, private_domain
+from spacecraft_mpc.ros.starting.supervisor import local_environment, private_domain
 from support.tools import PATIENCE, wait_until
 
 SECOND = 1_000_000_000

@@ -8,7 +8,7 @@ import numpy as np
 from ...core.layout import MAX_DELAY
 from ...errors import InputError
 from ...scenario import Scenario
-from ...scenario.table import PARAMETERS
+from ...scenario.schema.table import PARAMETERS
 from .body import fit_body, inertia_shapes
 from .drives import fit_drives
 from .fitting import Finding

@@ -63,7 +63,7 @@ typedef struct {
     int32_t share[SMPC_WHEELS]; /* |normal . axis| */
 } smpc_face;
 
-/* What the uncertainties leave of each resource. design/margins.py derives them. */
+/* What the uncertainties leave of each resource. design/guidance/margins.py derives them. */
 typedef struct {
     int32_t torque;     /* of the wheels' */
     int32_t momentum;   /* of the wheels' */

@@ -9,8 +9,8 @@ from ...errors import InputError
 from ...flight.controller import Arithmetic
 from ...model.spacecraft import Spacecraft
 from ...scenario import Scenario
-from ..diagnostics import Health
-from ..parameters import declare_option
+from ..io.diagnostics import Health
+from ..io.parameters import declare_option
 from ..process import run_node
 from .controller import ControllerNode
 

@@ -21,14 +21,14 @@ from ...model.signals import NANOSECONDS
 from ...model.spacecraft import Spacecraft, wheel_numbers
 from ...model.vectors import Array
 from ...scenario import Scenario
-from ..diagnostics import Diagnostics, Health
-from ..encoding import encode_joints, encode_report
-from ..feed import measured_state
-from ..parameters import LiveParameters, declare_option, declare_scenario, declare_simulated
+from ..io.diagnostics import Diagnostics, Health
+from ..io.encoding import encode_joints, encode_report
+from ..io.feed import measured_state
+from ..io.parameters import LiveParameters, declare_option, declare_scenario, declare_simulated
+from ..io.state_file import StateFile
 from ..process import KEPT, advertise, flush, is_set, run_node
-from ..redesign import Redesigner
-from ..state_file import StateFile
-from ..stepping import OnSamples, Stepping, Tick
+from ..timing.redesign import Redesigner
+from ..timing.stepping import OnSamples, Stepping, Tick
 
 _INPUTS = (topics.REFERENCE, topics.WHEEL_SPEEDS, topics.ATTITUDE)
 _ERRORS = Status.WHEEL_FAILED | Status.UNDERACTUATED | Status.DRIVES_IN_DOUBT | Status.INVALID_INPUT

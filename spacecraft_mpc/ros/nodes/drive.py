@@ -13,7 +13,7 @@ from std_msgs.msg import Float64MultiArray
 
 from ...messages import topics
 from ...messages.decoding import decode_joints
-from ..parameters import declare_scenario
+from ..io.parameters import declare_scenario
 from ..process import ANY_PUBLISHER, advertise, flush, run_node, steady_timer, subscribe
 
 _SILENCE = 2.5  # periods; the timer adds a quarter at most

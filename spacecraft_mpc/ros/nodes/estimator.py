@@ -16,10 +16,10 @@ from ...messages.lockstep import Turn
 from ...model.signals import NANOSECONDS, State, is_sample_due
 from ...model.spacecraft import Spacecraft
 from ...model.vectors import Array
-from ..diagnostics import Diagnostics, Health
-from ..encoding import encode_attitude
-from ..feed import Feed
-from ..parameters import declare_scenario, declare_simulated
+from ..io.diagnostics import Diagnostics, Health
+from ..io.encoding import encode_attitude
+from ..io.feed import Feed
+from ..io.parameters import declare_scenario, declare_simulated
 from ..process import ANY_PUBLISHER, advertise, run_node, steady_timer, subscribe
 
 _SAMPLE_PATIENCE = 2.0  # s that lockstep waits for a sample that is due

@@ -9,8 +9,8 @@ from typing import Any
 from rclpy.node import Node
 
 from ...core.status import GovernorStatus, flag_words
-from ...design.governor import design_governor
-from ...design.planner import design_planner
+from ...design.guidance.governor import design_governor
+from ...design.guidance.planner import design_planner
 from ...errors import InputError
 from ...flight.assembly import create_governor
 from ...guidance.guide import Guide
@@ -22,17 +22,17 @@ from ...messages.reports import ControllerReport, GovernorReport, decode_report
 from ...model import attitude
 from ...model.signals import NANOSECONDS, State
 from ...model.spacecraft import Spacecraft, wheel_numbers
-from ...scenario.table import ALTERNATIVES, PARAMETERS
-from ..diagnostics import Diagnostics, Health
-from ..display import Display
-from ..encoding import ReferenceEncoder, encode_report
-from ..feed import measured_state
-from ..parameters import LiveParameters, declare_option, declare_scenario, declare_simulated
-from ..planning import BackgroundPlanner
+from ...scenario.schema.table import ALTERNATIVES, PARAMETERS
+from ..io.diagnostics import Diagnostics, Health
+from ..io.display import Display
+from ..io.encoding import ReferenceEncoder, encode_report
+from ..io.feed import measured_state
+from ..io.parameters import LiveParameters, declare_option, declare_scenario, declare_simulated
+from ..io.state_file import StateFile
+from ..io.target_input import TargetInput
 from ..process import ANY_PUBLISHER, KEPT, advertise, run_node, steady_timer, subscribe
-from ..state_file import StateFile
-from ..stepping import OnGrid, Stepping, Tick
-from ..target_input import TargetInput
+from ..timing.planning import BackgroundPlanner
+from ..timing.stepping import OnGrid, Stepping, Tick
 
 _DISPLAY_PERIOD = 0.1  # s
 _REPORT_PATIENCE = 1.0  # s that lockstep waits for the controller's word on the last step

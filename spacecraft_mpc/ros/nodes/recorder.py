@@ -14,8 +14,8 @@ from std_msgs.msg import Header
 from ...errors import InputError
 from ...messages import topics
 from ...model.signals import NANOSECONDS
-from ..encoding import time_message
-from ..parameters import declare_option, declare_scenario
+from ..io.encoding import time_message
+from ..io.parameters import declare_option, declare_scenario
 from ..process import ANY_PUBLISHER, KEPT, RELIABLE, advertise, run_node, steady_timer, subscribe
 
 _ACKNOWLEDGE_PERIOD = 0.05  # s

@@ -17,7 +17,7 @@ from ...messages.mounting import Mounting
 from ...model.signals import NANOSECONDS, State, is_sample_due, stamp_of
 from ...model.vectors import Array
 from ...plant import Plant
-from ..encoding import (
+from ..io.encoding import (
     encode_attitude,
     encode_field,
     encode_gyro,
@@ -25,9 +25,8 @@ from ..encoding import (
     encode_sample,
     time_message,
 )
-from ..isolation import Isolation, sensor_owners
-from ..network import stay_on_localhost
-from ..parameters import declare_option, declare_scenario
+from ..io.isolation import Isolation, sensor_owners
+from ..io.parameters import declare_option, declare_scenario
 from ..process import (
     ANY_PUBLISHER,
     QUEUE_DEPTH,
@@ -37,6 +36,7 @@ from ..process import (
     steady_timer,
     subscribe,
 )
+from ..starting.network import stay_on_localhost
 
 _REPEAT_PERIOD = 0.1  # s
 _START_ALLOWANCE = 30.0  # s, on top of the peer timeout; a bridge may have firmware to build

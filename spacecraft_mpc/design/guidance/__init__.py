@@ -1,0 +1,1 @@
+"""The governor's tables, its margins, and the planner's limits."""

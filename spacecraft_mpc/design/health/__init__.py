@@ -1,0 +1,1 @@
+"""The tables of the wheel monitor and the sensor check."""

@@ -1,0 +1,1 @@
+"""The tables of the estimator and the predictor."""

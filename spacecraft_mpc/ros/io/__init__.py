@@ -1,0 +1,1 @@
+"""A node's topics, parameters and state file."""

@@ -1,0 +1,1 @@
+"""Describing, starting and watching the stack's processes. It imports no ROS."""

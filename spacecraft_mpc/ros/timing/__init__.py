@@ -1,0 +1,1 @@
+"""When a node steps, and the work that is kept out of its steps."""

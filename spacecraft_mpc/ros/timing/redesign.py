@@ -1,0 +1,91 @@
+"""Designing new tables in another process, so that no step waits for them."""
+
+from collections import deque
+from collections.abc import Callable
+from concurrent import futures
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from rclpy.node import Node
+from rclpy.parameter import Parameter
+
+from ...errors import InputError
+from ...flight.assembly import host_arithmetic
+from ...flight.controller import Arithmetic
+from ...scenario import Scenario
+from ..io.parameters import scenario_changes
+from ..process import steady_timer
+from .workers import Worker
+
+_POLL_PERIOD = 0.05  # s
+
+
+@dataclass
+class _Request:
+    service: Any
+    answer: Callable[[Any, Any], Any]  # rclpy's own callback
+    message: Any
+    response: Any
+    header: Any = None
+    is_begun: bool = False
+
+
+class Redesigner:
+    """It puts off the answer to a request for parameters until their design is ready.
+
+    So a design that fails still refuses the request, with its cause. The events executor takes no
+    coroutine for a service, so the answer is held back where it would be sent.
+    """
+
+    def __init__(self, node: Node, current: Callable[[], Scenario]) -> None:
+        self._current = current
+        self._worker = Worker()
+        self._designs: dict[str, futures.Future[Arithmetic]] = {}
+        self._requests: deque[_Request] = deque()
+        steady_timer(node, _POLL_PERIOD, self._advance)
+        for service in node.services:
+            if service.srv_name.endswith(("/set_parameters", "/set_parameters_atomically")):
+                service.callback = partial(_Request, service, service.callback)
+                service.send_response = self._hold
+
+    def arithmetic(self, scenario: Scenario) -> Arithmetic:
+        """It is designed on the spot only if it was not asked for through a service."""
+        design = self._designs.pop(scenario.to_yaml(), None)
+        try:
+            return design.result() if design else host_arithmetic(scenario)
+        except futures.BrokenExecutor as error:
+            self.close()
+            raise InputError("the process that designs the tables died; try again") from error
+
+    def close(self) -> None:
+        self._worker.close()
+
+    def _hold(self, request: _Request, header: Any) -> None:
+        request.header = header
+        self._requests.append(request)
+
+    def _advance(self) -> None:
+        if not self._requests:
+            return
+        request = self._requests[0]
+        if not request.is_begun:
+            self._begin(request)
+        if all(design.done() for design in self._designs.values()):
+            self._requests.popleft()
+            response = request.answer(request.message, request.response)
+            self._designs.clear()
+            type(request.service).send_response(request.service, response, request.header)
+
+    def _begin(self, request: _Request) -> None:
+        request.is_begun, scenario = True, self._current()
+        asked = [Parameter.from_parameter_msg(message) for message in request.message.parameters]
+        is_atomic = request.service.srv_name.endswith("atomically")
+        for group in [asked] if is_atomic else [[parameter] for parameter in asked]:
+            with suppress(InputError):  # the answer names the cause
+                before, scenario = scenario, scenario.replace(scenario_changes(group))
+                if before.differences(scenario):
+                    self._designs[scenario.to_yaml()] = self._worker.submit(
+                        host_arithmetic, scenario
+                    )

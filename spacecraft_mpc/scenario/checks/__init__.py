@@ -1,0 +1,1 @@
+"""What is refused, and what draws a warning."""

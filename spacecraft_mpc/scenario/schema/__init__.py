@@ -1,0 +1,1 @@
+"""Every parameter, and the values that it takes."""
