@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 SCENARIO ?= rest_to_rest
-CORE = setup.py $(wildcard spacecraft_mpc/*/*.[ch] spacecraft_mpc/*/c/*)
+CORE = setup.py $(wildcard spacecraft_mpc/*/*.[ch] spacecraft_mpc/*/c/*.[ch] spacecraft_mpc/*/c/*/*)
 
 # Another environment's ROS wheels leave this mark, which would keep ours from loading.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE

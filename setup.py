@@ -21,8 +21,8 @@ NODES = ("simulator", "estimator", "governor", "controller", "bridge", "recorder
 
 def extension(package: str, name: str, *parts: str) -> Extension:
     """A package's binding, with the C of these parts."""
-    folders = [f"{PACKAGE}/{part}/c" for part in parts]
-    sources = sorted(path for folder in folders for path in glob(f"{folder}/*.c"))
+    folders = [path for part in parts for path in glob(f"{PACKAGE}/{part}/c/**/", recursive=True)]
+    sources = sorted(path for folder in folders for path in glob(f"{folder}*.c"))
     return Extension(
         f"{PACKAGE}.{package}.{name}",
         sources=[f"{PACKAGE}/{package}/binding.c", *sources],
@@ -45,7 +45,7 @@ setup(
     package_data={
         PACKAGE: ["py.typed"],
         f"{PACKAGE}.config": ["*.yaml"],
-        f"{PACKAGE}.core": ["*.pyi", "c/*"],
+        f"{PACKAGE}.core": ["*.pyi", "c/*.h", "c/*/*"],
         f"{PACKAGE}.embedded": [
             "templates/*",
             "firmware/*.*",

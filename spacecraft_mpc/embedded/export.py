@@ -27,14 +27,14 @@ _MANIFEST_FORMAT = 2
 _NAME = re.compile(r"(?!smpc)[a-z][a-z0-9_]{0,47}", re.IGNORECASE | re.ASCII)
 _PROTOTYPE = re.compile(r"^(?!SMPC_INLINE|typedef)\w+ smpc_(\w+)\(", re.MULTILINE)
 _PARTS = {
-    "paper": ("govern_paper.c",),
+    "paper": ("govern_paper.c", "box.c"),
     "flight": (
         *("flight.h", "track.c", "predict.c", "latency.c", "rotation.c", "vector.c"),
         *("slew.h", "walls.h", "slew.c", "envelope.c", "govern_flight.c"),
     ),
     "active_set": ("active_set.c",),
     "gpd": ("gpd.c",),
-    "zone": ("zone.c", "walls.c"),
+    "zone": ("zone.c", "box.c", "walls.c"),
     "cones": ("cones.c", "refuge.c", "walls.c"),
     "magnets": ("magnets.c",),
     "monitor": ("monitor.c",),
@@ -83,7 +83,7 @@ def render(scenario: Scenario, tables: Tables, name: str) -> dict[str, str]:
     parts = _parts_of(tables)
     unused = {f"smpc_{file}" for part in _PARTS.keys() - parts for file in _PARTS[part]}
     unused -= {f"smpc_{file}" for part in parts for file in _PARTS[part]}
-    paths = sorted(SOURCE_DIR.glob("smpc*.[ch]"))
+    paths = sorted(SOURCE_DIR.rglob("smpc*.[ch]"))
     files = {path.name: path.read_text() for path in paths if path.name not in unused}
     headers = "".join(text for path, text in files.items() if path.endswith(".h"))
     for path in filter(Path.is_file, _FIRMWARE_DIR.rglob("*")):

@@ -13,6 +13,9 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 DATA = ROOT / "test" / "data"
+CORE = ROOT / "spacecraft_mpc" / "core" / "c"
+CORE_INCLUDES = [f"-I{folder}" for folder in sorted(CORE.glob("**/"))]
+CORE_SOURCES = sorted(CORE.glob("*/*.c"))
 COMMAND = [sys.executable, "-m", "spacecraft_mpc"]
 PATIENCE = 90.0  # s; far beyond need, so that a busy machine fails nothing
 

@@ -1,4 +1,4 @@
-"""The magnetorquers' gains. core/c/smpc_magnets.c has the law, and docs/orbit.md the reasons."""
+"""The magnetorquers' gains. smpc_magnets.c has the law, and docs/orbit.md the reasons."""
 
 import math
 from typing import Any

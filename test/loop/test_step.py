@@ -6,12 +6,11 @@ import pytest
 from spacecraft_mpc import load_scenario
 from spacecraft_mpc.core import layout
 from spacecraft_mpc.core.status import EstimatorStatus, GovernorStatus, Status
-from spacecraft_mpc.core.tables import SOURCE_DIR
 from spacecraft_mpc.embedded.export import export
 from spacecraft_mpc.flight.assembly import design_tables
 from support.cones import with_cones
 from support.spacecraft import random_spacecraft
-from support.tools import ROOT, build_sanitised, call
+from support.tools import CORE, CORE_INCLUDES, CORE_SOURCES, ROOT, build_sanitised, call
 
 LIMITED = {"wheels.max_torque_rate": 2e-3, "constraints.max_rate": 0.1}
 ZONE = {"constraints.max_rpy": [3.1, 1.5, 0.2], "constraints.min_rpy": [-3.14, -2, -3]}
@@ -49,7 +48,7 @@ GPD = {"controller.solver": "gpd", "controller.max_iterations": 30}
 )
 def test_no_input_or_state_wraps_a_value_or_breaks_a_limit(scenario, tmp_path):
     export(scenario, tmp_path)
-    sources = [ROOT / "test/core/step_fuzzer.c", *tmp_path.glob("*.c")]
+    sources = [ROOT / "test/loop/step_fuzzer.c", *tmp_path.glob("*.c")]
     program = build_sanitised(tmp_path / "fuzz", f"-I{tmp_path}", *sources, "-lm")
     printed = call(program)
     call("gcc", "-O2", f"-I{tmp_path}", *sources, "-lm", "-o", tmp_path / "optimised")
@@ -65,8 +64,8 @@ def test_no_input_or_state_wraps_a_value_or_breaks_a_limit(scenario, tmp_path):
 
 def test_the_core_is_ansi_c_with_one_system_header_and_no_floating_point():
     strict = ["-std=c89", "-pedantic", "-Wall", "-Wextra", "-Wconversion", "-Wshadow", "-Werror"]
-    call("gcc", *strict, "-fsyntax-only", *SOURCE_DIR.glob("*.c"))
-    text = "".join(path.read_text() for path in SOURCE_DIR.iterdir())
+    call("gcc", *strict, "-fsyntax-only", *CORE_INCLUDES, *CORE_SOURCES)
+    text = "".join(path.read_text() for path in CORE.rglob("*.[ch]"))
     assert set(re.findall(r"#include <(.*)>", text)) == {"stdint.h"}
     code = re.sub(r"/\*.*?\*/", "", text, flags=re.DOTALL)
     assert not re.search(r"\b(float|double|malloc)\b", code)
@@ -89,7 +88,7 @@ def test_python_and_c_agree_on_every_field_and_flag(tmp_path):
         facts |= {f"offsetof(smpc_{name}, {key})": field[1] for key, field in dtype.fields.items()}
     checks = "".join(f'_Static_assert({c} == {value}, "{c}");\n' for c, value in facts.items())
     (tmp_path / "check.c").write_text(f'#include <stddef.h>\n#include "smpc_loop.h"\n{checks}')
-    call("gcc", f"-I{SOURCE_DIR}", "-fsyntax-only", tmp_path / "check.c")
+    call("gcc", *CORE_INCLUDES, "-fsyntax-only", tmp_path / "check.c")
 
 
 def test_the_binding_refuses_buffers_of_the_wrong_size():

@@ -7,8 +7,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from spacecraft_mpc.core.layout import ONE
-from spacecraft_mpc.core.tables import SOURCE_DIR
-from support.tools import ROOT, call
+from support.tools import CORE_INCLUDES, CORE_SOURCES, ROOT, call
 
 RANDOM = np.random.default_rng(0)
 EDGES = [0, 1, -1, ONE, -ONE, ONE // 2, -ONE // 2, ONE // 4, ONE - 1, 444_758_426]
@@ -20,7 +19,7 @@ ATTITUDES = [*Rotation.from_quat(RANDOM.normal(size=(200, 4))), Rotation.identit
 def core(tmp_path_factory):
     library = tmp_path_factory.mktemp("rotation") / "core.so"
     checked = ["-include", ROOT / "test/support/checked.h", "-ftrapv"]
-    call("gcc", "-shared", "-fPIC", *checked, *SOURCE_DIR.glob("*.c"), "-o", library)
+    call("gcc", "-shared", "-fPIC", *checked, *CORE_INCLUDES, *CORE_SOURCES, "-o", library)
     return ctypes.CDLL(str(library))
 
 

@@ -6,8 +6,7 @@ import pytest
 
 from spacecraft_mpc.core.layout import ONE, RANGE
 from spacecraft_mpc.core.status import Status
-from spacecraft_mpc.core.tables import SOURCE_DIR
-from support.tools import ROOT, build_sanitised, call
+from support.tools import CORE_INCLUDES, CORE_SOURCES, ROOT, build_sanitised, call
 
 UNIT = 1 << 16
 SOLVERS = {"active_set": (0, 0, 1000), "gpd": (1, 0, 30_000), "accelerated_gpd": (1, 1, 30_000)}
@@ -15,8 +14,8 @@ SOLVERS = {"active_set": (0, 0, 1000), "gpd": (1, 0, 30_000), "accelerated_gpd":
 
 @pytest.fixture(scope="module")
 def solve(tmp_path_factory):
-    sources = [ROOT / "test/core/solver_harness.c", *SOURCE_DIR.glob("*.c")]
-    program = build_sanitised(tmp_path_factory.mktemp("c") / "solve", f"-I{SOURCE_DIR}", *sources)
+    sources = [ROOT / "test/control/solver_harness.c", *CORE_INCLUDES, *CORE_SOURCES]
+    program = build_sanitised(tmp_path_factory.mktemp("c") / "solve", *sources)
 
     def run(solver, problems, limit=None):
         words = []
