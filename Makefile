@@ -2,7 +2,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 SCENARIO ?= rest_to_rest
-CORE = setup.py $(wildcard spacecraft_mpc/*/*.[ch] spacecraft_mpc/*/c/*.[ch] spacecraft_mpc/*/c/*/*)
+CORE = setup.py $(wildcard spacecraft_mpc/*/*.[ch] spacecraft_mpc/*/c/*.[ch] spacecraft_mpc/*/c/*/* \
+	spacecraft_mpc/core/si/*)
+EXEMPT = $(shell grep -v '^\#' .ci/cppcheck-exempt)
 
 # Another environment's ROS wheels leave this mark, which would keep ours from loading.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
@@ -19,6 +21,10 @@ lint: $(VENV)/has-standalone $(VENV)/has-dev
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy
+	cppcheck --quiet --error-exitcode=1 --enable=warning,style,performance,portability --inline-suppr \
+		--std=c99 $(addprefix -I,$(wildcard spacecraft_mpc/core/c/ spacecraft_mpc/core/c/*/)) \
+		-Ispacecraft_mpc/embedded/firmware $(addprefix --suppress=*:,$(EXEMPT)) \
+		$(filter-out $(EXEMPT),$(shell git ls-files 'spacecraft_mpc/*.c'))
 
 $(VENV)/has-%: $(CORE) | $(VENV)/bin/pip
 	$(VENV)/bin/pip install --quiet --editable ".[$*]"

@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>spacecraft_mpc</name>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <description>Constrained spacecraft attitude control for ROS 2, on a fixed-point MPC</description>
   <maintainer email="maintainers@spacecraft-mpc.invalid">spacecraft_mpc maintainers</maintainer>
   <license>Apache-2.0</license>
@@ -27,6 +27,7 @@
 
   <!-- Reports also need plotly, and orbits sgp4, pyerfa and ppigrf. These have no rosdep key. -->
   <exec_depend>python-cobs-pip</exec_depend>
+  <exec_depend>python3-cffi</exec_depend> <!-- for pycparser, which has no key of its own -->
   <exec_depend>python3-dateutil</exec_depend>
   <exec_depend>python3-jinja2</exec_depend>
   <exec_depend>python3-numpy</exec_depend>

@@ -1,7 +1,10 @@
+from copy import copy
 from glob import glob
 from runpy import run_path
+from zipfile import ZipFile
 
 from setuptools import Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
 
 PACKAGE = "spacecraft_mpc"
 JAZZY_WHEELS = (
@@ -17,6 +20,9 @@ JAZZY_WHEELS = (
     "visualization-msgs",
 )
 NODES = ("simulator", "estimator", "governor", "controller", "bridge", "recorder", "drive")
+RELEASED = f"{PACKAGE}/released/0.2.0.zip"
+# With no fused operations, a flight has the same bits however it is stepped.
+C_FLAGS = ["-O3", "-fvisibility=hidden", "-ffp-contract=off"]
 
 
 def extension(package: str, name: str, *parts: str) -> Extension:
@@ -27,10 +33,24 @@ def extension(package: str, name: str, *parts: str) -> Extension:
         f"{PACKAGE}.{package}.{name}",
         sources=[f"{PACKAGE}/{package}/binding.c", *sources],
         depends=glob(f"{PACKAGE}/**/*.h", recursive=True),
-        include_dirs=[f"{PACKAGE}/core", *folders],
-        # With no fused operations, a flight has the same bits however it is stepped.
-        extra_compile_args=["-O3", "-fvisibility=hidden", "-ffp-contract=off"],
+        include_dirs=[f"{PACKAGE}/core", f"{PACKAGE}/core/si", *folders],
+        define_macros=[("SMPC_SI_DOUBLE", None)],
+        extra_compile_args=C_FLAGS,
     )
+
+
+class BuildWithReleasedCore(build_ext):
+    """The released core's sources are in its archive."""
+
+    def build_extension(self, ext: Extension) -> None:
+        if ext.depends == [RELEASED]:
+            with ZipFile(RELEASED) as archive:
+                archive.extractall(f"{self.build_temp}/released")
+            core = f"{self.build_temp}/released/{PACKAGE}/core"
+            sources, folders = sorted(glob(f"{core}/**/*.c", recursive=True)), [core, f"{core}/c"]
+            ext = copy(ext)
+            ext.sources, ext.include_dirs = sources, folders
+        super().build_extension(ext)
 
 
 setup(
@@ -45,15 +65,16 @@ setup(
     package_data={
         PACKAGE: ["py.typed"],
         f"{PACKAGE}.config": ["*.yaml"],
-        f"{PACKAGE}.core": ["*.pyi", "c/*.h", "c/*/*"],
+        f"{PACKAGE}.core": ["*.pyi", "c/*.h", "c/*/*", "si/*"],
         f"{PACKAGE}.embedded": [
             "templates/*",
             "firmware/*.*",
             "firmware/Makefile",
             "firmware/boards/*",
         ],
-        f"{PACKAGE}.plant": ["*.pyi"],
-        f"{PACKAGE}.simulation": ["*.pyi"],
+        f"{PACKAGE}.plant": ["*.pyi", "c/plant.h"],
+        f"{PACKAGE}.released": ["*.zip"],
+        f"{PACKAGE}.simulation": ["*.pyi", "record.h"],
         f"{PACKAGE}.report": ["templates/*"],
     },
     data_files=[
@@ -67,13 +88,16 @@ setup(
         extension("core", "_core", "core"),
         extension("plant", "_plant", "plant"),
         extension("simulation", "_loop", "core", "plant"),
+        Extension(f"{PACKAGE}.released._core", [], depends=[RELEASED], extra_compile_args=C_FLAGS),
     ],
+    cmdclass={"build_ext": BuildWithReleasedCore},
     install_requires=[
         "cobs>=1.2",
         "jinja2>=3.0",
         "numpy>=1.21",
         "plotly>=5.15",
         "ppigrf>=2.1",
+        "pycparser>=2.21",
         "pyerfa>=2.0",
         "pyserial>=3.5",
         "python-dateutil>=2.8",

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from spacecraft_mpc import embedded
-from spacecraft_mpc.embedded.boards import BOARDS, Board
+from spacecraft_mpc.embedded.boards import BOARDS, Board, cortex_m
 from spacecraft_mpc.embedded.emulator import emulator_command
 from spacecraft_mpc.embedded.toolchain import compile_for, run_tool
 
@@ -13,7 +13,7 @@ _FIRMWARE = Path(embedded.__file__).parent / "firmware"
 _PORT = _FIRMWARE / "boards" / "mps2-an385"  # the an386 has the same memory and peripherals
 
 M3 = BOARDS["cortex-m3"]
-M4F = Board("cortex-m4", "mps2-an386", ("-mfloat-abi=hard", "-mfpu=fpv4-sp-d16"))
+M4F = cortex_m("cortex-m4", "mps2-an386", "-mfloat-abi=hard", "-mfpu=fpv4-sp-d16")
 
 
 def link(arguments: Sequence[str | Path], folder: Path, chip: Board = M3) -> Path:

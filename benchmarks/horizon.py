@@ -12,9 +12,8 @@ from spacecraft_mpc import Scenario, Trajectory, measure, simulate
 from spacecraft_mpc.core.layout import RowKind
 from spacecraft_mpc.design.control.design import design_controller
 from spacecraft_mpc.design.control.presolve import Block
-from spacecraft_mpc.design.control.quantise import quantise
-from spacecraft_mpc.flight.controller import Controller
-from spacecraft_mpc.flight.floating_point import FloatingPointArithmetic, FloatingPointRun
+from spacecraft_mpc.design.tables import quantise
+from spacecraft_mpc.flight.floating_point import FloatingPointComputer, FloatingPointRun
 from spacecraft_mpc.model.vectors import Array
 from spacecraft_mpc.simulation.blocks import fly_blocks
 from spacecraft_mpc.simulation.flying import record
@@ -60,9 +59,9 @@ def with_clipped_pd(scenario: Scenario) -> Trajectory:
     """It keeps the core's predictor and monitor, and is clipped to the core's windows."""
     design = design_controller(scenario)
     assert len(design.blocks) == 1
-    arithmetic = FloatingPointArithmetic(design, quantise(design))
-    arithmetic._runs = [_ClippedPd(design)]
-    return record(scenario, fly_blocks(Loop([scenario], Controller(arithmetic))))
+    computer = FloatingPointComputer(design, quantise(design))
+    computer.reference_run = _ClippedPd(design)
+    return record(scenario, fly_blocks(Loop([scenario], computer)))
 
 
 def hardship(case: str, counts: tuple[int, ...], seed: int) -> Scenario:

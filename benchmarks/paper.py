@@ -15,7 +15,7 @@ from spacecraft_mpc.campaign.flying import score
 from spacecraft_mpc.design.control import paper
 from spacecraft_mpc.embedded.boards import BOARDS
 from spacecraft_mpc.embedded.export import export
-from spacecraft_mpc.embedded.toolchain import footprint
+from spacecraft_mpc.embedded.toolchain import footprints
 from spacecraft_mpc.model.attitude import angle_between, to_rpy
 from spacecraft_mpc.model.vectors import Array
 
@@ -163,8 +163,11 @@ def complexity() -> dict[str, str]:
         full = paper.formulate(scenario)
         n, duals = len(full.hessian), 2 * len(full.rows)
         with tempfile.TemporaryDirectory() as folder:
-            blocks = export(scenario, Path(folder)).tables.blocks
-            size = footprint(Path(folder), BOARDS["cortex-m3"])
+            blocks = export(scenario, Path(folder), "ours").tables.blocks
+            alone, size = (
+                footprints(Path(folder), BOARDS["cortex-m3"], "ours", ("init", step))[0]
+                for step in ("step", "fly")
+            )
         dense = 4 * (2 * n * duals + 12 * (n + duals))
         data = size.tables + size.state + size.stack
         variables, own_rows = blocks["variable_count"], blocks["row_count"]
@@ -181,7 +184,7 @@ def complexity() -> dict[str, str]:
                 "",
                 "after presolve",
                 f"{variables.sum()} / {2 * own_rows.sum()}",
-                f"{data / 1e3:.1f} / {size.code / 1e3:.1f}",
+                f"{data / 1e3:.1f} / {alone.code / 1e3:.1f} ({size.code / 1e3:.1f})",
                 (2 * variables * own_rows + 4 * own_rows).sum(),
             ],
         ]

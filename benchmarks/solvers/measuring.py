@@ -41,9 +41,9 @@ class Result:
 
 
 def on_target(program: Program, workload: Workload, folder: Path, chip: Board = M3) -> Result:
-    empty = section_sizes([link_program(Program(_EMPTY), folder, chip)])
+    empty = section_sizes([link_program(Program(_EMPTY), folder, chip)], chip)
     image = link_program(program, folder, chip)
-    size = {name: value - empty[name] for name, value in section_sizes([image]).items()}
+    size = {name: value - empty[name] for name, value in section_sizes([image], chip).items()}
     *lines, stack = cortex_m.run(image, chip)
 
     words = np.array([[int(word, 16) for word in line.split()] for line in lines], dtype=np.uint32)

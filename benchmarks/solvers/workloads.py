@@ -5,14 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from spacecraft_mpc import Scenario, load_scenario
-from spacecraft_mpc.core.layout import ONE
+from spacecraft_mpc.core.layout import ONE, Stage
 from spacecraft_mpc.design.control.design import Design, design_controller
-from spacecraft_mpc.flight.controller import Controller
-from spacecraft_mpc.flight.scaling import Signals, pack_inputs
-from spacecraft_mpc.model.signals import Command
 from spacecraft_mpc.model.vectors import Array
 from spacecraft_mpc.simulation.loop import Loop
-from spacecraft_mpc.simulation.shadow import ShadowedArithmetic
+from spacecraft_mpc.simulation.shadow import ShadowedComputer
 
 _B = {"wheels.max_torque": 1.0, "simulation.duration": 60.0}
 WORKLOADS = {
@@ -45,23 +42,25 @@ class Workload:
     probes: Array  # (steps, wheels): what our failure monitor adds to that
 
 
-class _Recorder(ShadowedArithmetic):
+class _Recorder(ShadowedComputer):
     def __init__(self, design: Design) -> None:
         super().__init__(design)
         self.steps: list[tuple[Array, ...]] = []
 
-    def step(self, signals: Signals) -> Command:
-        command, shadow = super().step(signals), self.shadow
+    def execute(self, stages: Stage, inputs: Array) -> Array:
+        outputs, shadow, followed = super().execute(stages, inputs), self.shadow, inputs.copy()
+        for name in ("reference_attitude", "reference_rate", "reference_acceleration"):
+            followed[name] = self.signals["now"][name]
         qp = (shadow.parameters.copy(), np.array(shadow.window), self.exact)
-        probe = self.states["watch"]["probe"][0, : len(self.exact)] / ONE
-        self.steps.append((pack_inputs(signals)[0], *qp, probe))
-        return command
+        probe = self.memories["watch"]["probe"][0, : len(self.exact)] / ONE
+        self.steps.append((followed[0], *qp, probe))
+        return outputs
 
 
 def record_workload(name: str) -> Workload:
     scenario = load_scenario(*WORKLOADS[name])
     design = design_controller(scenario)
     recorder = _Recorder(design)
-    for _ in Loop([scenario], Controller(recorder)):
+    for _ in Loop([scenario], recorder):
         pass
     return Workload(name, scenario, design, *map(np.array, zip(*recorder.steps, strict=True)))

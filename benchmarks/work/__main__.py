@@ -7,7 +7,7 @@ import numpy as np
 
 from spacecraft_mpc import Scenario, load_scenario, measure, simulate
 from spacecraft_mpc.embedded.boards import BOARDS
-from spacecraft_mpc.embedded.toolchain import footprint
+from spacecraft_mpc.embedded.toolchain import footprints
 
 from ..tables import markdown
 from .flights import count_flight
@@ -39,7 +39,7 @@ _DESIGNS = {
 
 def row(scenario: Scenario, folder: Path) -> list[str]:
     bound, found, _ = search(scenario, folder, climbs=40, moves=3000)
-    size = footprint(folder, BOARDS["cortex-m3"])
+    size, _ = footprints(folder, BOARDS["cortex-m3"], "ours")
     slew = {"simulation.duration": measure(scenario, simulate(scenario)).settling_time}
     spin = {"initial.rate": scenario.spacecraft.freedom @ _TUMBLE, "simulation.duration": 60}
     calm, tumble = (count_flight(scenario.replace(changes), folder) for changes in (slew, spin))

@@ -1,9 +1,7 @@
 /* Climbs towards the input and state that make a step slowest, from many seeded starts.
  * Prints the most timer ticks that the whole loop took, and then the controller alone. */
 #include "board.h"
-#include "smpc_loop.h"
-
-extern const smpc_loop smpc_exported_loop;
+#include "smpc_exported.h"
 
 typedef struct {
     smpc_input input;
@@ -53,8 +51,16 @@ static void start(candidate *self)
 #endif
         parts->input.reference_attitude[i] = base + ((int32_t)draw() >> (shift + 3));
     }
-    parts->memory.controller.failed_wheels = draw() % 3 ? 0 : 1u << draw() % SMPC_WHEELS;
-    parts->memory.plan.wheel_news = smpc_wheel_news(&parts->memory.controller);
+    parts->input.disable_wheels = parts->input.enable_wheels = parts->input.is_invalid = 0;
+    parts->memory.disabled_wheels = parts->memory.sensor_fault = 0;
+    parts->memory.failed_wheels = draw() % 3 ? 0 : 1u << draw() % SMPC_WHEELS;
+    parts->memory.plan.health = parts->memory.failed_wheels;
+#if SMPC_WITH_FLIGHT
+    parts->memory.watch.doubt = 0;
+#endif
+#if SMPC_WITH_SENSOR_CHECK
+    parts->memory.sensors.edges = 2 * (draw() % 2); /* an odd number would stop the solver */
+#endif
 }
 
 static void mutate(candidate *self)
@@ -75,9 +81,9 @@ static uint32_t ticks_of(candidate trial, int is_whole_loop)
     const uint32_t before = board_ticks();
 
     if (is_whole_loop) {
-        smpc_fly(&smpc_exported_loop, &parts->memory, &parts->input, &output);
+        smpc_fly(&smpc_exported_tables, &parts->memory, &parts->input, &output);
     } else {
-        smpc_step(smpc_exported_loop.controller, &parts->memory.controller, &parts->input, &output);
+        smpc_step(&smpc_exported_tables, &parts->memory, &parts->input, &output);
     }
     return board_ticks() - before;
 }

@@ -11,7 +11,7 @@ from .. import cortex_m
 
 def search(scenario: Scenario, folder: Path, climbs: int, moves: int) -> tuple[Work, int, int]:
     """The bound, and the most instructions found for the whole loop and for the controller."""
-    tables = export(scenario, folder).tables
+    tables = export(scenario, folder, "ours").tables
     sources = [Path(__file__).with_name("search.c"), *sorted(folder.glob("*.c"))]
     options = ["-ffreestanding", "-I.", f"-DCLIMBS={climbs}", f"-DMOVES={moves}"]
     lines = cortex_m.run(cortex_m.link([*options, *sources], folder))

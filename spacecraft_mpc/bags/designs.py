@@ -1,71 +1,65 @@
-"""Which tables a replay flies: the bag's own if it can, and else those of a new design."""
+"""Which core a replay flies, and on which tables: the bag's own if it can, else a new design."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from ..core import stored
-from ..core.tables import Tables
-from ..design.control.design import Design, design_controller
-from ..design.control.quantise import quantise
-from ..design.released import released_design
-from ..flight.assembly import arithmetic_for
-from ..flight.controller import Arithmetic
-from ..flight.fixed_point import FixedPointArithmetic
+from ..errors import InputError
+from ..flight.assembly import create_computer
+from ..flight.computer import AnyComputer, Computer
 from ..messages import topics
 from ..messages.reports import ControllerReport
-from ..scenario import Scenario
-from ..scenario.checks.rigs import needs_flight
-from ..scenario.schema.table import PARAMETERS
+from ..released.computer import CORES, Core
+from ..scenario.schema.table import PARAMETERS, shapes_design
 from .flight import BagFlight
 
-Designer = Callable[[Scenario], tuple[Design, Tables]]
-
-_NOT_DESIGN = (
-    "initial",
-    "reference",
-    "plant",
-    "faults",
-    "simulation",
-    "requirements",
-    "dispersions",
-)
-_DESIGN_KEYS = [key for key in PARAMETERS if not key.startswith((*_NOT_DESIGN, "format_version"))]
+_CORES = {
+    stored.CORE: Core(create_computer, lambda text: Computer(stored.from_json(text))),
+    **CORES,
+}
 
 
-def designers(flight: BagFlight) -> list[Designer]:
-    """The designs that may have flown a bag without tables, the likeliest first."""
-    if needs_flight(flight.scenario):
-        return [_current_design]
-    if not (description := flight.recording.description):
-        return [_current_design, released_design]
-    return [released_design if description.bag_format == 1 else _current_design]
-
-
-def _current_design(scenario: Scenario) -> tuple[Design, Tables]:
-    design = design_controller(scenario)
-    return design, quantise(design)
+def cores_of(flight: BagFlight, report: ControllerReport) -> list[str]:
+    """The core that a bag names or, for someone else's, all that may have flown it."""
+    description = flight.recording.description
+    name = report.core or (description.core if description else "")
+    if not name:
+        return list(_CORES)
+    if name not in _CORES:
+        raise InputError(
+            f"{flight.recording.path}: the core {name[:40]!r} flew it, and this release has "
+            f"{', '.join(_CORES)}; --core current asks what its own would have answered"
+        )
+    return [name]
 
 
 class Designs:
-    """The bag's tables are passed over if the user has asked for another scenario."""
+    """The bag's tables are passed over if the user has asked for another scenario or core."""
 
-    def __init__(self, flight: BagFlight, overrides: Mapping[str, Any], designer: Designer) -> None:
-        self._flight, self.overrides, self._designer = flight, overrides, designer
+    def __init__(
+        self, flight: BagFlight, overrides: Mapping[str, Any], core: str, is_flown_core: bool
+    ) -> None:
+        self._flight, self.overrides, self._core = flight, overrides, _CORES[core]
         recording = flight.recording
         self._texts = {stored.name_of(text): text for text in recording.texts(topics.TABLES)}
         own = recording.scenario(None, {}) if recording.description else flight.scenario
-        self.is_as_flown = not overrides and all(own[k] == flight.scenario[k] for k in _DESIGN_KEYS)
+        is_same = all(own[k] == flight.scenario[k] for k in PARAMETERS if shapes_design(k))
+        self.is_as_flown = not overrides and is_same
+        self.is_flown_core = is_flown_core
 
-    def arithmetic(self, report: ControllerReport) -> Arithmetic:
+    def computer(self, report: ControllerReport) -> AnyComputer:
         """On the host, for the step that this report describes."""
-        notes = self._flight.recording.notes
-        if self.is_as_flown and report.tables:
+        is_fixed = self._flight.scenario["controller.arithmetic"] == "fixed"
+        if self.is_as_flown and self.is_flown_core and is_fixed and report.tables:
             try:
-                return FixedPointArithmetic(stored.from_json(self._texts[report.tables]))
+                return self._core.load(self._texts[report.tables])
             except (KeyError, ValueError) as error:
                 cause = error if isinstance(error, ValueError) else "they are missing or damaged"
-                notes.append(
+                self._flight.recording.note(
                     f"The tables were designed anew, as the bag's cannot be used: {cause}."
                 )
         scenario = self._flight.scenario.replace({**report.changes, **self.overrides})
-        return arithmetic_for(*self._designer(scenario))
+        return self._core.design(scenario)
+
+    def governor(self) -> AnyComputer:
+        return self._core.design(self._flight.scenario)

@@ -23,6 +23,7 @@ from .stamps import FlightClock, Times
 from .writer import BAG_FORMAT
 
 _SAMPLES = 12
+_CORE_OF_FORMAT = {1: "0.1.0", 2: "0.2.0"}  # later ones name theirs
 
 
 @dataclass
@@ -57,6 +58,7 @@ class Description:
     version: str
     name: str
     scenario: str
+    core: str  # that the governor ran; each report names the controller's
 
 
 class Recording:
@@ -76,8 +78,10 @@ class Recording:
         for text in self.texts(topics.SCENARIO):
             try:
                 given = json.loads(text)
-                words = (str(given[key]) for key in ("version", "name", "scenario"))
-                return Description(int(given["bag_format"]), *words)
+                version, name, scenario = (str(given[k]) for k in ("version", "name", "scenario"))
+                bag_format = int(given["bag_format"])
+                core = _CORE_OF_FORMAT.get(bag_format) or str(given.get("core", version))
+                return Description(bag_format, version, name, scenario, core)
             except (ValueError, KeyError, TypeError, OverflowError):
                 continue
         return None

@@ -7,12 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..design.guidance.planner import design_planner
-from ..flight.assembly import create_governor
-from ..flight.controller import Arithmetic, Controller
-from ..flight.whole_loop import WholeLoop
+from ..flight.computer import AnyComputer
 from ..guidance.guide import Guide
-from ..messages.reports import ControllerReport
 from ..model.signals import NANOSECONDS, Command, Target, no_command
+from .designs import Designs
 from .flight import AskedTargets, BagFlight
 from .steps import Step
 
@@ -32,6 +30,7 @@ class Divergence:
 @dataclass
 class Comparison:
     origin: int  # the first measurement's stamp
+    core: str  # the release whose core was run
     scope: str  # what was run, in a sentence
     steps: int = 0
     differing: int = 0
@@ -55,29 +54,25 @@ class Comparison:
 
 
 def replay_controller(
-    flight: BagFlight,
-    steps: list[Step],
-    arithmetic: Arithmetic,
-    redesign: Callable[[ControllerReport], Arithmetic],
-    overrides: Mapping[str, Any],
+    flight: BagFlight, steps: list[Step], controller: AnyComputer, designs: Designs
 ) -> Comparison:
-    """`arithmetic` flies the first step, and `redesign` gives that of each later change.
+    """`controller` has the first step's tables, and `designs` gives those of each later change.
 
     The recorded reference is used, unless there is none or an override would change it.
     """
-    scenario, governor = flight.scenario, None
-    result = Comparison(flight.attitudes.stamps[0], "The controller ran on the recorded reference.")
+    scenario, overrides, governor = flight.scenario, designs.overrides, None
+    scope = "The controller ran on the recorded reference."
+    result = Comparison(flight.attitudes.stamps[0], controller.core_name, scope)
     if not flight.references or any(k.startswith(_GOVERNING) for k in overrides):
-        governor = create_governor(scenario)
+        governor = designs.governor()
         result.scope = "The reference was made anew, by the governor."
     target_at = _targets(flight, overrides, as_flown=False)
     guide = Guide(design_planner(scenario)) if governor and scenario.plans_paths else None
-    controller, last = Controller(arithmetic), None
-    command = no_command(scenario.wheel_count, 1)
+    command, last = no_command(scenario.wheel_count, 1), None
     for step in steps:
         report, preview = step.report, flight.references.exactly(step.report.reference_stamp)
         if last and (report.changes, report.tables) != (last.changes, last.tables):
-            controller.swap(redesign(report))
+            controller.activate(designs.computer(report))
         follows, last = last and last.sequence == report.sequence - 1, report
         if not step.measured or not (governor or preview) or not (follows or report.resumed):
             result.skipped += 1
@@ -90,27 +85,28 @@ def replay_controller(
             target = target_at(step.stamp)
             if guide:
                 target = guide.step(step.stamp, step.measured, target, command, governor)
-            reference = governor.step(step.measured, target, command)
+            reference = governor.govern(step.measured, target, command)
         else:
             age = step.stamp + report.lead - report.reference_stamp
             reference = preview.sample(age, scenario.period, scenario["controller.horizon"])
-        command = controller.step(step.measured, reference)
+        command = controller.control(step.measured, reference)
         result.add(step.stamp, step, command)
     return result
 
 
 def replay_whole_loop(
-    flight: BagFlight, steps: list[Step], loop: WholeLoop, peer: WholeLoop | None = None
+    flight: BagFlight, steps: list[Step], loop: AnyComputer, peer: AnyComputer | None = None
 ) -> Comparison:
     """From measurements and targets alone. A peer's torques stand in for the recorded ones."""
     scope = "The whole loop ran on the recorded measurements and targets"
     scope += ", on the board and on the host." if peer else "."
-    result, target_at = Comparison(flight.attitudes.stamps[0], scope), _targets(flight, {}, True)
+    result = Comparison(flight.attitudes.stamps[0], loop.core_name, scope)
+    target_at = _targets(flight, {}, as_flown=True)
     for step in steps:
         if step.measured:
             target = target_at(step.stamp)
-            expected = peer.step(step.measured, target) if peer else step
-            result.add(step.stamp, expected, loop.step(step.measured, target))
+            expected = peer.fly(step.measured, target) if peer else step
+            result.add(step.stamp, expected, loop.fly(step.measured, target))
     return result
 
 

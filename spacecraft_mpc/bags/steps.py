@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..core.tables import EstimatorTables
-from ..flight.estimator import Estimator
+from ..flight.computer import AnyComputer
 from ..messages.reports import ControllerReport
 from ..model.signals import State
 from ..model.vectors import Array
@@ -37,17 +36,17 @@ def recorded_steps(flight: BagFlight) -> list[Step]:
 
 
 def with_raw_sensors(
-    flight: BagFlight, steps: list[Step], tables: EstimatorTables
+    flight: BagFlight, steps: list[Step], estimator: AnyComputer
 ) -> tuple[list[Step], bool]:
     """The steps with gyro and star tracker in place of their estimates, and whether the estimator
     makes just the recorded ones of them."""
-    estimator, raw, is_same = Estimator(tables), [], True
+    raw, is_same = [], True
     for step in steps:
         gyro, sample = flight.gyro.latest(step.stamp), flight.samples.latest(step.stamp)
         if not step.measured or gyro is None or sample is None:
             is_same = False
             continue
-        attitude, rate = estimator.step(sample, gyro)
+        attitude, rate = estimator.estimate(sample, gyro)
         is_same &= np.array_equal(attitude, step.measured.attitude)
         is_same &= np.array_equal(rate, step.measured.rate)
         raw.append(replace(step, measured=replace(step.measured, attitude=sample, rate=gyro)))
@@ -56,6 +55,7 @@ def with_raw_sensors(
 
 def is_one_loop(flight: BagFlight, steps: list[Step]) -> bool:
     """Whether governor and controller stepped in turn from the start, as they do in firmware."""
+    description = flight.recording.description
     for index, step in enumerate(steps):
         report, guidance = step.report, flight.guidance.exactly(step.stamp)
         if not (
@@ -65,6 +65,7 @@ def is_one_loop(flight: BagFlight, steps: list[Step]) -> bool:
             and report.wheel_speeds_stamp == report.reference_stamp == step.stamp
             and (report.resumed, report.sequence) == (index == 0, index + 1)
             and not report.changes
+            and (not description or report.core in ("", description.core))
         ):
             return False
     return flight.scenario["simulation.clock"] == "lockstep"

@@ -9,12 +9,13 @@ from typing import Any
 from rosbags.rosbag2 import StoragePlugin, Writer, WriterError
 from rosbags.typesys import Stores, get_typestore
 
+from ..core.stored import CORE
 from ..errors import FlightError, InputError
 from ..messages import topics
 from ..scenario import Scenario
 from ..version import __version__
 
-BAG_FORMAT = 2
+BAG_FORMAT = 3
 
 
 class BagWriter:
@@ -40,6 +41,7 @@ class BagWriter:
         description = {
             "bag_format": BAG_FORMAT,
             "version": __version__,
+            "core": CORE,
             "name": name,
             "scenario": scenario.to_yaml(resolved=True),
         }

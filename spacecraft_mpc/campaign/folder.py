@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 from ..errors import InputError
 from ..scenario import Scenario, load_scenario
@@ -16,8 +16,12 @@ from ..version import __version__
 from .flying import Row, columns
 from .plan import Plan
 
-CAMPAIGN_FORMAT = 1
+CAMPAIGN_FORMAT = 2
 RUNS, SCENARIO, REPORT, _DESCRIPTION = "runs.csv", "scenario.yaml", "report.html", "campaign.json"
+_FLOWN_IN_FORMAT_1 = {"0.1.0": "0.1.0 or 0.2.0"}  # the second took up its runs with no record
+
+Releases = list[tuple[int, str]]
+"""Each release that has flown runs, with the first of them."""
 
 
 @dataclass
@@ -25,7 +29,7 @@ class RunLog:
     file: TextIO
     columns: list[str]
     done: int
-    version: str  # that began the campaign
+    releases: Releases
 
     def append(self, rows: Sequence[Row]) -> None:
         csv.DictWriter(self.file, self.columns, lineterminator="\n").writerows(rows)
@@ -44,18 +48,30 @@ def open_campaign(folder: Path, plan: Plan) -> Iterator[RunLog]:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError as error:
             raise InputError(f"{folder}: another campaign is running there") from error
-        version = __version__
-        if (folder / _DESCRIPTION).exists():
-            version = _check_same(folder, plan)
-        else:
-            _describe(folder, plan)
+        if not (folder / _DESCRIPTION).exists():
+            _begin(folder, plan)
+        description = _read_description(folder)
+        _check_same(folder, plan, description)
         done = _keep_whole_rows(folder / RUNS, columns(plan))
         if done > plan.total:
             raise InputError(f"{folder}: has {done} runs already, more than the {plan.total} asked")
+        releases = [(first, name) for first, name in description["releases"] if first < done]
+        if done < plan.total and (not releases or releases[-1][1] != __version__):
+            releases.append((done, __version__))
+            _describe(folder, plan, description.get("version"), releases)
         with (folder / RUNS).open("a", newline="", encoding="utf-8") as file:
-            yield RunLog(file, columns(plan), done, version)
+            yield RunLog(file, columns(plan), done, releases)
     finally:
         os.close(lock)
+
+
+def who_flew(releases: Releases, total: int) -> str:
+    ends = [first - 1 for first, _ in releases[1:]] + [total - 1]
+    return " ".join(
+        (f"Runs {first} to {last} were" if last > first else f"Run {first} was")
+        + f" flown by {name}."
+        for (first, name), last in zip(releases, ends, strict=True)
+    )
 
 
 def read_runs(folder: Path) -> Iterator[dict[str, str]]:
@@ -67,7 +83,7 @@ def _identity(plan: Plan) -> dict[str, object]:
     return {"dispersed": plan.draws > 0, "grid": [list(axis) for axis in plan.grid.items()]}
 
 
-def _describe(folder: Path, plan: Plan) -> None:
+def _begin(folder: Path, plan: Plan) -> None:
     text, path = plan.scenario.to_yaml(), folder / SCENARIO
     foreign = [name for name in (RUNS, REPORT) if (folder / name).exists()]
     if path.exists() and path.read_bytes() not in (b"", text.encode()):
@@ -75,21 +91,32 @@ def _describe(folder: Path, plan: Plan) -> None:
     if foreign:
         raise InputError(f"{folder}: holds a {foreign[0]} that is not a campaign's; choose another")
     path.write_text(text, encoding="utf-8")
-    description = {"campaign_format": CAMPAIGN_FORMAT, "version": __version__, **_identity(plan)}
+    _describe(folder, plan, __version__, [(0, __version__)])
+
+
+def _describe(folder: Path, plan: Plan, first_version: object, releases: Releases) -> None:
+    description = {"campaign_format": CAMPAIGN_FORMAT, "version": first_version, **_identity(plan)}
+    description["releases"] = releases
     draft = folder / f"{_DESCRIPTION}.part"
     draft.write_text(json.dumps(description, indent=1) + "\n")
     draft.replace(folder / _DESCRIPTION)
 
 
-def _check_same(folder: Path, plan: Plan) -> str:
-    """Returns the version that began it."""
+def _read_description(folder: Path) -> dict[str, Any]:
     try:
-        description = json.loads((folder / _DESCRIPTION).read_text())
-        newer = description["campaign_format"] > CAMPAIGN_FORMAT
+        description = dict(json.loads((folder / _DESCRIPTION).read_text()))
+        is_newer = description["campaign_format"] > CAMPAIGN_FORMAT
+        version = str(description.get("version"))
+        releases = description.get("releases", [(0, _FLOWN_IN_FORMAT_1.get(version, version))])
+        description["releases"] = [(int(first), str(name)) for first, name in releases]
     except (ValueError, KeyError, TypeError) as error:
         raise InputError(f"{folder / _DESCRIPTION}: is damaged: {error}") from error
-    if newer:
+    if is_newer:
         raise InputError(f"{folder}: its format is newer than this release reads")
+    return description
+
+
+def _check_same(folder: Path, plan: Plan, description: dict[str, Any]) -> None:
     stored: Scenario = load_scenario(folder / SCENARIO)
     differing = [
         key for key in stored.differences(plan.scenario) if stored[key] != plan.scenario[key]
@@ -99,7 +126,6 @@ def _check_same(folder: Path, plan: Plan) -> str:
         raise InputError(
             f"{folder}: holds another campaign ({differing[0]} differs); choose another"
         )
-    return str(description.get("version"))
 
 
 def _keep_whole_rows(path: Path, names: list[str]) -> int:

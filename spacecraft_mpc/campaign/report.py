@@ -49,7 +49,7 @@ class PassRate:
         )
 
 
-def write_report(folder: Path, plan: Plan) -> PassRate:
+def write_report(folder: Path, plan: Plan, releases: str) -> PassRate:
     values = {name: array("d") for name in _TITLES}
     causes: Counter[str] = Counter()
     passes: Counter[tuple[str, ...]] = Counter()
@@ -67,6 +67,7 @@ def write_report(folder: Path, plan: Plan) -> PassRate:
         name=plan.scenario.name,
         scenario=plan.scenario,
         rate=rate,
+        releases=releases,
         causes=causes.most_common(_WORST),
         grid=list(plan.grid),
         points={point: PassRate(count, max(plan.draws, 1)) for point, count in passes.items()},

@@ -7,6 +7,7 @@ from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
+from ..embedded.boards import BOARDS
 from ..errors import InputError
 from ..scenario import Scenario, load_scenario, parse_overrides, shipped_scenarios
 from ..space.passes import missed_passes
@@ -40,7 +41,7 @@ def add_controller(parser: ArgumentParser) -> None:
         "--controller",
         default="host",
         metavar="WHERE",
-        help="host (the default), cortex-m3 or cortex-m0 under QEMU, or serial:PORT[@BAUD]",
+        help=f"host (the default), serial:PORT[@BAUD], or under QEMU {', '.join(BOARDS)}",
     )
 
 
@@ -65,7 +66,11 @@ def recording_from(options: Namespace) -> "Recording":
 
 
 def refuse_overwriting(path: Path | None, inputs: Iterable[Path | None]) -> None:
-    if path and path.is_file() and any(one and path.samefile(one) for one in inputs):
+    if (
+        path
+        and path.is_file()
+        and any(one and one.exists() and path.samefile(one) for one in inputs)
+    ):
         raise InputError(f"{path}: is an input, and is not overwritten")
 
 

@@ -35,7 +35,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> int:
     from tqdm import tqdm
 
-    from ..campaign.folder import REPORT, RUNS, open_campaign, read_runs
+    from ..campaign.folder import REPORT, RUNS, open_campaign, read_runs, who_flew
     from ..campaign.plan import Plan
     from ..campaign.report import write_report
     from ..campaign.scheduling import fly_campaign
@@ -50,14 +50,15 @@ def execute(options: Namespace) -> int:
     jobs = min(options.jobs or os.cpu_count() or 1, _MAX_JOBS, plan.total)
 
     with open_campaign(options.out, plan) as log:
-        if log.version != __version__ and log.done < plan.total:
-            print(f"Version {log.version} began this campaign; {__version__} flies the rest.")
         progress = tqdm(total=plan.total, initial=log.done, unit="run")
         with progress, closing(fly_campaign(plan, log.done, jobs, options.scheduler)) as batches:
             for rows in batches:
                 log.append(rows)
                 progress.update(len(rows))
-        rate = write_report(options.out, plan)
+        releases = who_flew(log.releases, plan.total)
+        rate = write_report(options.out, plan, releases)
+    if [name for _, name in log.releases] != [__version__]:
+        print(releases)
     print(f"{rate}\nWrote {RUNS} and {REPORT} in {options.out}")
     has_missed = stated_requirements(plan.scenario) and rate.passed < rate.total
     has_entered = plan.has_cones and any("keep_" in row["cause"] for row in read_runs(options.out))

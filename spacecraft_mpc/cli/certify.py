@@ -11,9 +11,9 @@ from ..core.tables import Tables
 from ..design.certificate.bounds import Basis, Certificate, certify
 from ..design.certificate.work import CYCLES_PER_INSTRUCTION, Work
 from ..design.control.design import Design, design_controller
-from ..design.control.quantise import quantise
+from ..design.tables import quantise
 from ..design.tuning import full_scales
-from ..embedded.boards import BOARDS, COMPILER, require_fixed_point
+from ..embedded.boards import BOARDS, require_fixed_point
 from .arguments import add_scenario, scenario_from
 
 
@@ -89,22 +89,24 @@ def _work(work: Work, period: float) -> Iterator[str]:
 
 
 def _memory(design: Design, tables: Tables) -> Iterator[str]:
-    from ..embedded.export import render
-    from ..embedded.toolchain import footprint
+    from ..embedded.export import library_files
+    from ..embedded.folder import write_files
+    from ..embedded.toolchain import footprints
 
-    if not shutil.which(COMPILER):
-        yield f"flash: {tables.flash_bytes} of tables"
+    board = BOARDS["cortex-m3"]
+    if not shutil.which(compiler := board.compiler.name):
+        yield f"flash: {tables.build.tables.itemsize} of tables"
         yield f"RAM: {tables.build.memory.itemsize} of state"
-        yield f"code and stack are measured with {COMPILER}: sudo apt install gcc-arm-none-eabi"
+        yield f"code and stack are measured with {compiler}: sudo apt install gcc-arm-none-eabi"
         return
     with tempfile.TemporaryDirectory() as folder:
-        for name, text in render(design.scenario, tables, "certified").items():
-            if "/" not in name:
-                Path(folder, name).write_text(text, encoding="utf-8")
-        size = footprint(Path(folder), BOARDS["cortex-m3"])
+        write_files(Path(folder), library_files(design.scenario, tables, "certified"))
+        size, loading = footprints(Path(folder), board, "certified")
     yield f"flash: {size.code + size.tables} = {size.code} of code + {size.tables} of tables"
     yield f"RAM: {size.state} of state"
     yield f"stack: {size.stack} on the deepest call chain (Cortex-M3, -O2)"
+    flash = loading.code + loading.tables - size.code - size.tables
+    yield f"with NAME_load: {flash} more of flash, and {loading.state - size.state} more of RAM"
 
 
 def _observed(design: Design) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""Write a scenario's governor and controller as a C library."""
+"""Write a scenario's whole loop as a C library."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -18,9 +18,12 @@ def execute(options: Namespace) -> int:
 
     scenario = scenario_from(options)
     result = export(scenario, options.out, options.name, options.force)
-    size = result.tables.flash_bytes
+    size = result.tables.build.tables.itemsize
     print(f"Wrote {options.out / result.name}.h and its library: {size} bytes of tables.")
     print("example/ builds with CMake, self_test/ checks a build, and firmware/ flies on a board.")
+    for index, source in enumerate(scenario.cones.sources):
+        if source != "fixed":
+            print(f"Firmware must give the {source}'s direction in cone_direction[{index}].")
     if scenario.plans_paths:
         print(
             "The planner stays on the host, so this flies as --set governor.path=eigenaxis does,\n"

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 from ..errors import FlightError, InputError, missing_library
 from ..version import __version__
-from . import campaign, certify, export, identify, plan, replay, report, run, simulate
+from . import campaign, certify, export, identify, plan, replay, report, run, simulate, upload
 
-_COMMANDS = (run, simulate, plan, export, certify, replay, report, identify, campaign)
+_COMMANDS = (run, simulate, plan, export, upload, certify, replay, report, identify, campaign)
 
 
 def build_parser() -> argparse.ArgumentParser:

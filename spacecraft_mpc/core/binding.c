@@ -1,72 +1,69 @@
-/* The flight core as a Python extension. Its structs arrive as buffers laid out by layout.py. */
-#include "design_buffers.h"
-#include "angles.h"
-#include "smpc_flight.h"
+/* The flight core as a Python extension. Its structs arrive as the arrays of layout.py. */
+#include "each.h"
+#include "smpc_loop.h"
+#include "smpc_si.h"
 
-static int run_step(void *const *b)
+static int run_run(void *const *b)
 {
-    const smpc_design design = design_in(b);
-
-    smpc_step(&design, b[5], b[6], b[7]);
+    smpc_run(b[0], b[2], *(const smpc_mask *)b[1], b[3], b[4], b[5]);
     return 1;
 }
-EACH(step, DESIGN_BUFFERS, {sizeof(smpc_state), WRITTEN}, {sizeof(smpc_input), READ},
-     {sizeof(smpc_output), WRITTEN})
+EACH(run, {sizeof(smpc_tables), TABLE}, {sizeof(smpc_mask), TABLE}, {sizeof(smpc_memory), WRITTEN},
+     {sizeof(smpc_input), READ}, {sizeof(smpc_signals), WRITTEN}, {sizeof(smpc_output), WRITTEN})
 
-static int run_govern(void *const *b)
+static int run_check(void *const *b)
 {
-    smpc_govern(b[0], b[1], b[2], *(const uint32_t *)b[3], *(const int32_t *)b[4], b[5]);
+    *(smpc_flag *)b[2] = smpc_check(b[0], b[1]);
     return 1;
 }
-EACH(govern, {sizeof(smpc_governor), TABLE}, {sizeof(smpc_plan), WRITTEN},
-     {sizeof(smpc_input), READ}, {sizeof(uint32_t), READ}, {sizeof(int32_t), READ},
-     {sizeof(smpc_reference), WRITTEN})
+EACH(check, {sizeof(smpc_tables), TABLE}, {sizeof(smpc_tables) / sizeof(int32_t), TABLE},
+     {sizeof(smpc_flag), WRITTEN})
 
-static int run_predict(void *const *b)
+static int run_activate(void *const *b)
 {
-    (void)smpc_predict(b[0], b[1], b[2], *(const uint32_t *)b[3], b[4]);
+    smpc_activate(b[0], b[1], b[2]);
     return 1;
 }
-EACH(predict, {sizeof(smpc_predictor), TABLE}, {sizeof(smpc_history), WRITTEN},
-     {sizeof(int32_t[SMPC_MAX_WHEELS]), READ}, {sizeof(uint32_t), READ},
+EACH(activate, {sizeof(smpc_tables), TABLE}, {sizeof(smpc_tables), TABLE},
+     {sizeof(smpc_memory), WRITTEN})
+
+static int run_resume(void *const *b)
+{
+    smpc_resume(b[0]);
+    return 1;
+}
+EACH(resume, {sizeof(smpc_memory), WRITTEN})
+
+static int run_follow(void *const *b)
+{
+    smpc_follow(b[1], b[0]);
+    return 1;
+}
+EACH(follow, {sizeof(smpc_output), READ}, {sizeof(smpc_memory), WRITTEN})
+
+static int run_read_si(void *const *b)
+{
+    smpc_si_read(b[0], b[1], b[2]);
+    return 1;
+}
+EACH(read_si, {sizeof(smpc_full_scales), TABLE}, {sizeof(smpc_si_input), READ},
      {sizeof(smpc_input), WRITTEN})
 
-static int run_estimate(void *const *b)
+static int run_write_si(void *const *b)
 {
-    *(uint32_t *)b[3] = smpc_estimate_motion(b[0], b[1], b[2]);
+    smpc_si_write(b[0], b[1]);
     return 1;
 }
-EACH(estimate, {sizeof(smpc_estimator), TABLE}, {sizeof(smpc_estimate), WRITTEN},
-     {sizeof(smpc_input), WRITTEN}, {sizeof(uint32_t), WRITTEN})
-
-static int run_fly(void *const *b)
-{
-    const smpc_design design = design_in(b);
-    const smpc_loop loop = {&design, b[5], b[6]};
-
-    smpc_fly(&loop, b[7], b[8], b[9]);
-    return 1;
-}
-EACH(fly, LOOP_BUFFERS, {sizeof(smpc_memory), WRITTEN}, {sizeof(smpc_input), READ},
-     {sizeof(smpc_output), WRITTEN})
-
-static int run_angles(void *const *b)
-{
-    const double *const q = b[0];
-
-    to_angles(q[0], q[1], q[2], q[3], b[1]);
-    return 1;
-}
-EACH(angles, {sizeof(double[4]), READ}, {sizeof(double[3]), WRITTEN})
+EACH(write_si, {sizeof(smpc_full_scales), TABLE}, {sizeof(smpc_si_output), WRITTEN})
 
 static PyMethodDef methods[] = {
-    {"step", step, METH_VARARGS, "step(*design, states, inputs, outputs)"},
-    {"govern", govern, METH_VARARGS,
-     "govern(governor, plans, inputs, news, latencies, references)"},
-    {"predict", predict, METH_VARARGS, "predict(predictor, histories, torques, news, inputs)"},
-    {"estimate", estimate, METH_VARARGS, "estimate(estimator, estimates, inputs, statuses)"},
-    {"fly", fly, METH_VARARGS, "fly(*design, governor, estimator, memories, inputs, outputs)"},
-    {"angles", angles, METH_VARARGS, "angles(quaternions, fractions)"},
+    {"run", run, METH_VARARGS, "run(tables, stages, memories, inputs, signals, outputs)"},
+    {"check", check, METH_VARARGS, "check(tables, formats, verdicts)"},
+    {"activate", activate, METH_VARARGS, "activate(old tables, new tables, memories)"},
+    {"resume", resume, METH_VARARGS, "resume(memories)"},
+    {"follow", follow, METH_VARARGS, "follow(outputs, memories)"},
+    {"read_si", read_si, METH_VARARGS, "read_si(scales, SI inputs, inputs)"},
+    {"write_si", write_si, METH_VARARGS, "write_si(scales, SI outputs)"},
     {NULL, NULL, 0, NULL},
 };
 DEFINE_MODULE(_core, methods)

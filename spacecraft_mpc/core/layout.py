@@ -1,322 +1,128 @@
-"""The structs and constants of the headers in c/, which say what each field means."""
+"""Python's view of the core's structs and constants. Their headers say what each field means."""
 
 from __future__ import annotations  # NumPy 1.21 cannot subscript a dtype
 
-from dataclasses import dataclass
-from enum import IntEnum
+from collections.abc import Mapping
+from enum import IntEnum, IntFlag
+from functools import cache, cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..model.vectors import Array
+from .declarations import Declarations, Headers
 
-ONE = 1 << 30
-RANGE = ONE - (1 << 20)
-MAX_WHEELS = 8
-MAX_MOVES = 4
-MAX_CONES = 8
-MAX_TORQUERS = 6
-MAX_ROWS = 1024
-MAX_VARIABLES = 32
-MAX_FACES = 28
-MAX_HORIZON = 50
-MAX_DELAY = 10
-STAGES = 16
-PARAMETERS = 40
+SOURCE_DIR, SI_DIR = Path(__file__).parent / "c", Path(__file__).parent / "si"
+HEADERS = (
+    *(SOURCE_DIR / f"smpc_{name}.h" for name in ("config", "io")),
+    SOURCE_DIR / "math/smpc_formats.h",
+    *(
+        SOURCE_DIR / f"tables/smpc_{name}.h"
+        for name in ("navigation", "guidance", "control", "health", "tables", "image")
+    ),
+    SOURCE_DIR / "loop/smpc_loop.h",
+    SI_DIR / "smpc_si_io.h",
+)
+_PARSED = Headers(HEADERS)
+
+
+class Build(Declarations):
+    """The structs as a build has them. `config` is its smpc_config.h, without the prefix."""
+
+    def __init__(self, config: Mapping[str, int]) -> None:
+        macros = {f"SMPC_{name}": value for name, value in config.items()}
+        super().__init__(_PARSED, macros | {"SMPC_SI_DOUBLE": 1})
+        self.config = dict(config)
+        self.tables, self.memory = self.dtype("smpc_tables"), self.dtype("smpc_memory")
+
+    def __getitem__(self, name: str) -> int:
+        return self.constants[f"SMPC_{name}"]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Build, (self.config,)
+
+    @cached_property
+    def formats(self) -> Array:
+        """The code of each word of the tables, for `smpc_check`."""
+
+        @cache
+        def code(types: tuple[str, ...]) -> int:
+            names = (f"SMPC_AS_{name.removeprefix('smpc_').upper()}" for name in types)
+            known = [self.constants[name] for name in names if name in self.constants]
+            return known[0] if known else self["AS_MASK"]
+
+        return np.array([code(leaf) for leaf in self.types["smpc_tables"].leaves], np.uint8)
+
+
+HOST = Build({})
+
+ONE, RANGE, MAX_COUNT = HOST["ONE"], HOST["RANGE"], HOST["MAX_COUNT"]
+MAX_WHEELS, MAX_MOVES = HOST["MAX_WHEELS"], HOST["MAX_MOVES"]
+MAX_CONES, MAX_TORQUERS = HOST["MAX_CONES"], HOST["MAX_TORQUERS"]
+MAX_ROWS, MAX_DELAY, PARAMETERS = HOST["ROWS"], HOST["DELAY"], HOST["PARAMETERS"]
 IMPULSE_ONE = 1 << 16
-FORMULATIONS = ("paper", "flight")
-SOLVERS = ("active_set", "gpd")
+
+TABLES, MEMORY = HOST.tables, HOST.memory
+INPUT, OUTPUT, SIGNALS = (HOST.dtype(f"smpc_{name}") for name in ("input", "output", "signals"))
+SI_INPUT, SI_OUTPUT = HOST.dtype("smpc_si_input"), HOST.dtype("smpc_si_output")
 
 
 class Slot:
     """Where each signal starts in the QP's parameter vector."""
 
-    WHEEL_SPEED = 0
-    LAST_TORQUE = 8
-    ANGLE = 16
-    TARGET = 19
-    ERROR = 16
-    RATE_ERROR = 19
-    RATE = 22
-    GYROSCOPIC = 25
-    ACCELERATION = 28
+    WHEEL_SPEED = HOST["P_WHEEL_SPEED"]
+    LAST_TORQUE = HOST["P_LAST_TORQUE"]
+    ANGLE = HOST["P_ANGLE"]
+    TARGET = HOST["P_TARGET"]
+    ERROR = HOST["P_ERROR"]
+    RATE_ERROR = HOST["P_RATE_ERROR"]
+    RATE = HOST["P_RATE"]
+    GYROSCOPIC = HOST["P_GYROSCOPIC"]
+    ACCELERATION = HOST["P_ACCELERATION"]
 
 
 class RowKind(IntEnum):
-    FIRST_MOVE = 0
-    LATER_MOVE = 1
-    WHEEL = 2
-    BODY = 3
+    FIRST_MOVE = HOST["ROW_FIRST_MOVE"]
+    LATER_MOVE = HOST["ROW_LATER_MOVE"]
+    WHEEL = HOST["ROW_WHEEL"]
+    BODY = HOST["ROW_BODY"]
 
 
-def _words(*names: str) -> list[tuple[str, str]]:
-    return [(name, "<i4") for name in names]
+class Stage(IntFlag):
+    ESTIMATE = HOST["ESTIMATE"]
+    GOVERN = HOST["GOVERN"]
+    CHECK_SENSORS = HOST["CHECK_SENSORS"]
+    CONTROL = HOST["CONTROL"]
+    CONTROLLER_ALONE = HOST["CONTROLLER_ALONE"]
+    WHOLE_LOOP = HOST["WHOLE_LOOP"]
 
 
-def _vectors(*names: str) -> list[tuple[str, str, int]]:
-    return [(name, "<i4", 3) for name in names]
+def refit(struct: Array, dtype: Any) -> Array:
+    """A struct as another build has it. What only that build has is zero."""
+    fitted = np.zeros(struct.shape, dtype)
+    _copy_shared(struct, fitted)
+    return fitted
 
 
-def _masks(*names: str) -> list[tuple[str, str]]:
-    return [(name, "<u4") for name in names]
+def _copy_shared(source: Array, target: Array) -> None:
+    shared: Any = (*map(slice, map(min, source.shape, target.shape)), ...)
+    source, target = source[shared], target[shared]
+    if not target.dtype.names:
+        target[...] = source
+        return
+    for name in set(target.dtype.names) & set(source.dtype.names or ()):
+        _copy_shared(source[name], target[name])
 
 
-def _gains(*names: str) -> list[tuple[str, Any]]:
-    return [(name, GAIN) for name in names]
+def serialise(struct: Array) -> bytes:
+    """Its numbers in the order of their declaration, little-endian and with no padding."""
+    return struct.astype(canonical(struct.dtype)).tobytes()
 
 
-GAIN = np.dtype(_words("mantissa", "exponent"))
-INPUT = np.dtype(
-    [
-        ("attitude", "<i4", 4),
-        ("rate", "<i4", 3),
-        ("wheel_speed", "<i4", MAX_WHEELS),
-        ("reference_attitude", "<i4", 4),
-        ("reference_rate", "<i4", 3),
-        ("reference_acceleration", "<i4", (MAX_MOVES, 3)),
-        ("cone_direction", "<i4", (MAX_CONES, 3)),
-        ("magnetic_field", "<i4", 3),
-    ]
-)
-OUTPUT = np.dtype(
-    [
-        ("torque", "<i4", MAX_WHEELS),
-        ("status", "<u4"),
-        ("failed_wheels", "<u4"),
-        *_words("iterations", "residual"),
-        *_masks("governor_status", "estimator_status"),
-        *_words("latency"),
-        ("wheel_speed", "<i4", MAX_WHEELS),
-        ("dipole", "<i4", MAX_TORQUERS),
-    ]
-)
-WHEEL = np.dtype(
-    [
-        *_words("max_change", "speed_limit"),
-        ("margin_to_torque", GAIN),
-        ("axis", "<i4", 3),
-        ("change_to_impulse", GAIN),
-        *_words("drag_allowance", "failure_threshold"),
-    ]
-)
-ROW = np.dtype(
-    [
-        *_words("lower", "upper"),
-        ("to_torque", GAIN),
-        *((name, "u1") for name in ("exponent", "kind", "wheel", "reserved")),
-    ]
-)
-BLOCK = np.dtype(
-    _words("failed_wheels", "variable_count", "parameter_count", "row_count", "hard_row_count")
-    + _words("first_row", "first_coefficient", "gradient_step")
-)
-
-
-def settings_dtype(wheels: int) -> np.dtype[np.void]:
-    return np.dtype(
-        [
-            *_words("formulation", "solver", "wheel_count", "move_count", "block_count"),
-            *_words("max_iterations", "tolerance", "gap_tolerance", "accelerate", "warm_start"),
-            ("rate_limit", "<i4", 3),
-            ("error_gain", GAIN, 3),
-            ("rate_error_gain", GAIN, 3),
-            ("gyroscopic_gain", GAIN),
-            ("body_momentum", "<i4", (3, 3)),
-            ("wheel_momentum", "<i4", (3, wheels)),
-            ("controllable", "<u4", 8),
-            ("wheel", WHEEL, wheels),
-        ]
-    )
-
-
-SETTINGS = settings_dtype(MAX_WHEELS)
-
-ZONE = np.dtype([("walled", "<u4"), *_vectors("lower", "upper", "margin")])
-CONE = np.dtype(_vectors("body", "direction") + _words("rate", "angle", "edge", "inner", "outer"))
-SLEW_WHEEL = np.dtype(
-    [
-        *_vectors("axis"),
-        *_words("torque", "momentum", "droop", "speed_limit"),
-        *_gains("margin_to_torque", "period_spin"),
-        *_vectors("stiffness"),
-    ]
-)
-SHARES = np.dtype(
-    _words("torque", "momentum", "full", "braking", "gyroscopic", "mean_load", "inertia", "creep")
-    + _words("least_authority")
-)
-_SLEW_GAINS = (
-    *("period_turn", "period_gain", "lead_turn", "response_gain", "angle_to_rate"),
-    *("rate_to_acceleration", "root_to_speed", "speed_to_root", "damping", "gyroscopic"),
-    *("torque_to_cross", "tumble", "least_margin_to_torque", "lag_turn", "lag_gain", "ramp"),
-)
-
-
-def governor_dtype(wheels: int, faces: int, cones: int) -> np.dtype[np.void]:
-    """With no wheels, it is that of the paper's formulation alone."""
-    slew: list[Any] = [
-        *_words("wheel_count", "face_count"),
-        ("share", SHARES),
-        *_vectors("free_axis", "max_rate"),
-        *_words("top_speed", "creep_speed", "approach", "horizon_pace", "full_effort"),
-        *_words("most_lag", "settling_periods", "arrival_angle", "arrival_rate"),
-        *_gains(*_SLEW_GAINS),
-        ("free_inertia", "<i4", (3, 3)),
-        ("inertia", "<i4", (3, 3)),
-        ("controllable", "<u4", 8),
-        ("wheel", SLEW_WHEEL, (wheels,)),
-        ("face", [*_vectors("normal"), ("share", "<i4", (wheels,))], (faces,)),
-    ]
-    shared = [*_words("formulation", "horizon", "integral_gain", "integral_band"), ("zone", ZONE)]
-    walls: list[Any] = [
-        *_words("count", "margin", "berth", "spare", "fading", "mislead"),
-        ("cone", CONE, (cones,)),
-    ]
-    parts: list[Any] = [("slew", slew)] * bool(wheels) + [("cones", walls)] * bool(cones)
-    return np.dtype(shared + parts)
-
-
-GOVERNOR = governor_dtype(MAX_WHEELS, MAX_FACES, MAX_CONES)
-MOTION = np.dtype([("attitude", "<i4", 4), *_vectors("rate", "acceleration")])
-PLAN = np.dtype(
-    [
-        *_words("is_under_way"),
-        ("now", MOTION),
-        *_vectors("error", "offset", "carry"),
-        *_words("derating", "peak_speed", "calm_periods"),
-        *_masks("wheel_news"),
-        *_words("stalled_periods", "is_guided", "trail"),
-        ("refuge", [("attitude", "<i4", 4), *_masks("tries")]),
-    ]
-)
-REFERENCE = np.dtype(
-    [
-        ("attitude", "<i4", 4),
-        *_vectors("rate"),
-        ("status", "<u4"),
-        ("acceleration", "<i4", (MAX_HORIZON, 3)),
-    ]
-)
-
-DRIVE = np.dtype(
-    [
-        *_vectors("turning", "momentum", "axis"),
-        *_words("lag_share"),
-        ("lag_weight", "<i4", 2),
-        *_gains("lag_periods", "period_spin", "lead_spin"),
-        *_words("slack"),
-    ]
-)
-TORQUER = np.dtype([*_vectors("axis"), *_words("moment"), *_gains("gain")])
-THRESHOLDS = np.dtype(_words("friction", "noise", "silence", "shortfall", "probe"))
-EVIDENCE = np.dtype(_words("reading", "held", "asked", "unanswered", "moved", "witnesses"))
-STAGE = np.dtype(_words("samples", "attitude_gain", "bias_gain", "gate"))
-ESTIMATOR = np.dtype(
-    [
-        *_words("interval", "is_exact", "drift", "scale_error"),
-        *_gains("period_turn", "angle_to_rate"),
-        ("stage", STAGE, STAGES),
-    ]
-)
-ESTIMATE = np.dtype(
-    [
-        ("attitude", "<i4", 4),
-        *_vectors("rate", "bias"),
-        ("sample", "<i4", 4),
-        *_vectors("doubted"),
-        *_words("samples", "periods", "turned", "refused", "agreeing"),
-    ]
-)
-
-
-@dataclass(frozen=True)
-class Build:
-    """What smpc_config.h says, as far as it shapes a struct. The default is the host's."""
-
-    wheels: int = MAX_WHEELS
-    warm_rows: int = MAX_ROWS
-    delay: int = MAX_DELAY
-    has_flight: bool = True
-    has_estimator: bool = True
-    torquers: int = MAX_TORQUERS
-
-    @property
-    def rig(self) -> np.dtype[np.void]:
-        monitor: list[Any] = [
-            *_words("patience", "probe_periods", "answer_periods", "solo_periods"),
-            *_words("least_probe", "fast_rate"),
-            ("wheel", THRESHOLDS, (self.wheels,)),
-            ("null_torque", "<i4", (self.wheels + 1, self.wheels)),
-        ]
-        predictor: list[Any] = [
-            *_words("wheel_count", "delay", "longest_hold", "takes_speeds"),
-            ("weight", "<i4", 2),
-            *_words("other_weight", "is_late", "least_step", "still", "observer_gain", "calm"),
-            *_gains("period_gain", "period_turn", "rate_to_acceleration", "lead_gain", "lead_bend"),
-            *_gains("lead_turn", "gyroscopic"),
-            ("inertia", "<i4", (3, 3)),
-            ("compliance", "<i4", (3, 3)),
-            ("drive", DRIVE, (self.wheels,)),
-        ]
-        fields = [*_words("version"), *self._per_wheel("droop"), ("monitor", monitor)]
-        magnets: list[Any] = [
-            *_words("count", "least_field", "most_torque"),
-            *_gains("lead_turn", "to_torque"),
-            ("torquer", TORQUER, (self.torquers,)),
-        ]
-        fields += [("predictor", predictor), *[("magnets", magnets)] * bool(self.torquers)]
-        return np.dtype(fields)
-
-    @property
-    def state(self) -> np.dtype[np.void]:
-        watch: list[Any] = [
-            *_masks("changed", "prompt", "reversing", "suspected", "tried", "answered"),
-            *_masks("vouched", "had_turn", "condemned"),
-            *_words("has_responded", "doubt", "phase", "clock", "sign", "since_solo"),
-            *_masks("backwards"),
-            *self._per_wheel("probe"),
-            ("wheel", EVIDENCE, (self.wheels,)),
-        ]
-        history: list[Any] = [
-            *_words("is_under_way"),
-            *_vectors("rate", "gain", "older_gain", "expected"),
-            *_words("last_step", "steady_periods", "latency", "is_gradual"),
-            *_masks("wheel_news"),
-            *_vectors("disturbance"),
-            *self._per_wheel("lagging", "acted", "owed", "reading", "held", "unseen"),
-            ("sent", "<i4", (self.delay, self.wheels)),
-        ]
-        fields: list[Any] = [
-            *((name, "<i4", MAX_WHEELS) for name in ("torque", "spin", "shortfall")),
-            *_masks("failed_wheels"),
-            *_words("has_history"),
-            ("multipliers", "<i4", (self.warm_rows,)),
-        ]
-        flight = [("watch", watch), ("history", history), *_words("has_speeds")]
-        return np.dtype(fields + [*flight, *self._per_wheel("speed")] * self.has_flight)
-
-    @property
-    def memory(self) -> np.dtype[np.void]:
-        fields = [("controller", self.state), ("plan", PLAN)]
-        return np.dtype(fields + [("estimate", ESTIMATE)] * self.has_estimator)
-
-    def _per_wheel(self, *names: str) -> list[Any]:
-        return [(name, "<i4", (self.wheels,)) for name in names]
-
-
-RIG, STATE, MEMORY = Build().rig, Build().state, Build().memory
-MONITOR, PREDICTOR, WATCH, HISTORY = (
-    RIG["monitor"],
-    RIG["predictor"],
-    STATE["watch"],
-    STATE["history"],
-)
-
-
-def trim(struct: Array, dtype: Any) -> Array:
-    """A struct of the host's as a smaller build has it."""
-    trimmed = np.zeros(struct.shape, dtype)
-    for name in dtype.names:
-        kept = struct[name][(..., *map(slice, dtype[name].shape))]
-        trimmed[name] = trim(kept, dtype[name].base) if dtype[name].base.names else kept
-    return trimmed
+def canonical(dtype: Any) -> np.dtype[Any]:
+    if dtype.subdtype:
+        return np.dtype((canonical(dtype.base), dtype.shape))
+    if dtype.names:
+        return np.dtype([(name, canonical(dtype[name])) for name in dtype.names])
+    return np.dtype(dtype.newbyteorder("<"))

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..model.vectors import Array, norm
-from .layout import ONE
+from .layout import HOST, ONE
 
 ANGLE_RANGE = np.pi
 FIELD_RANGE = 2e-4  # T; three times the Earth's strongest
@@ -22,9 +23,13 @@ class Scales:
     rate: float = 0.0
     acceleration: float = 0.0
     move_lengths: tuple[int, ...] = ()  # periods, over each of which the acceleration is a mean
-    normalises_all: bool = False  # even the core's own quaternions, as the first release did
     dipole: tuple[float, ...] = ()
     field: float = FIELD_RANGE
+
+    @classmethod
+    def from_json(cls, stored: Any) -> "Scales":
+        fields: Any = {name: tuple(v) if type(v) is list else v for name, v in stored.items()}
+        return cls(**fields)
 
     @property
     def takes_angles(self) -> bool:
@@ -36,8 +41,15 @@ class Scales:
         return np.array(self.torque)[:, None]
 
     @cached_property
-    def speed_column(self) -> Array:
-        return np.array(self.wheel_speed)[:, None]
+    def struct(self) -> Array:
+        """An `smpc_full_scales`."""
+        struct = np.zeros((), HOST.dtype("smpc_full_scales"))
+        struct["wheel_count"], struct["torquer_count"] = len(self.torque), len(self.dipole)
+        for name in ("rate", "acceleration", "field"):
+            struct[name] = getattr(self, name)
+        for name in ("torque", "wheel_speed", "dipole"):
+            struct[name][: len(getattr(self, name))] = getattr(self, name)
+        return struct
 
     def described(self) -> dict[str, tuple[list[float], str]]:
         """The envelope that the design is made for: each signal's full scales and unit."""

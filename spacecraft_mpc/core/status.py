@@ -1,6 +1,6 @@
 """The status flags of c/smpc_io.h, which says what each means."""
 
-from enum import IntFlag
+from enum import IntEnum, IntFlag
 
 
 class Status(IntFlag):
@@ -16,7 +16,13 @@ class Status(IntFlag):
     UNDERACTUATED = 0x200
     DRIVES_IN_DOUBT = 0x400
     NO_FIELD = 0x800
+    CHECKING_SENSORS = 0x2000
+    SENSOR_FAULT = 0x4000
     INVALID_INPUT = 0x10000
+
+
+STOPPED = (Status.CHECKING_SENSORS | Status.SENSOR_FAULT | Status.INVALID_INPUT).value
+"""With any of these, the torque goes to zero."""
 
 
 class GovernorStatus(IntFlag):
@@ -29,11 +35,18 @@ class GovernorStatus(IntFlag):
     TARGET_IN_CONE = 0x40
     IN_CONE = 0x80
     DEAD_END = 0x100
+    NO_CONE_DIRECTION = 0x200
 
 
 class EstimatorStatus(IntFlag):
     SAMPLE_REFUSED = 0x1
     COASTING = 0x2
+
+
+class SensorFault(IntEnum):
+    IMU_FROZEN = 1
+    IMU_MISALIGNED = 2
+    IMU_INCOHERENT = 3
 
 
 def flag_names(flags: IntFlag) -> list[str]:

@@ -1,182 +1,126 @@
-"""The loop as the core sees them: tables of integers, and the calls that step them.
-
-Each call steps every run once. It updates their states in place, and returns their outputs.
-"""
+"""The core's tables, and the smallest build of it that holds them."""
 
 import zlib
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 
-from ..model.vectors import Array, as_items
+from ..model.vectors import Array
 from . import layout
+from .extension import core
+from .layout import HOST, Build
 from .scales import Scales
 
-try:
-    from . import _core
-except ImportError as error:
-    raise ImportError(
-        f"the flight core is not built in {Path(__file__).parent}; "
-        "run `pip install -e .` in the checkout, or import the package from outside it"
-    ) from error
-
-SOURCE_DIR = Path(__file__).parent / "c"
-
-
-@dataclass(frozen=True, eq=False)
-class GovernorTables:
-    settings: Array  # an `smpc_governor`
-    predictor: Array  # the controller's `smpc_predictor`, since it needs the same state
-    scales: Scales
-
-    @property
-    def horizon(self) -> int:
-        return int(self.settings["horizon"])
-
-    @property
-    def cone_count(self) -> int:
-        return int(self.settings["cones"]["count"])
-
-    @property
-    def trimmed(self) -> Array:
-        """The settings as an export has them, with room for its own wheels alone."""
-        slew = self.settings["slew"]
-        sizes = int(slew["wheel_count"]), int(slew["face_count"]), self.cone_count
-        return layout.trim(self.settings, layout.governor_dtype(*sizes))
-
-    @cached_property
-    def predicts(self) -> bool:
-        return bool(self.predictor["wheel_count"])
-
-    def govern(self, plans: Array, inputs: Array, wheel_news: Array, latency: Array) -> Array:
-        references = np.empty(len(plans), layout.REFERENCE)
-        heard = wheel_news.astype(np.uint32), latency.astype(np.int32)
-        _core.govern(self.settings, plans, inputs, *heard, references)
-        return references
-
-    def predict(self, histories: Array, torques: Array, wheel_news: Array, inputs: Array) -> None:
-        """The inputs are changed in place."""
-        news = wheel_news.astype(np.uint32)
-        _core.predict(self.predictor, histories, as_items(torques), news, inputs)
-
-
-@dataclass(frozen=True, eq=False)
-class EstimatorTables:
-    settings: Array  # an `smpc_estimator`
-    scales: Scales
-
-    @property
-    def is_used(self) -> bool:
-        return bool(self.settings["interval"])
-
-    def estimate(self, estimates: Array, inputs: Array) -> Array:
-        """The inputs are changed in place. Returns the flags."""
-        statuses = np.empty(len(estimates), np.uint32)
-        _core.estimate(self.settings, estimates, inputs, statuses)
-        return statuses
+_NOT_THE_CONTROLLERS = ("checksum", "governor", "estimator")
 
 
 @dataclass(frozen=True, eq=False)
 class Tables:
-    """An `smpc_design`, with its governor and estimator. Each array is a struct of `layout`."""
+    """The host's `smpc_tables`. Nothing changes them once they are made."""
 
-    settings: Array
-    blocks: Array
-    rows: Array
-    coefficients: Array
-    rig: Array
-    governor: GovernorTables
-    estimator: EstimatorTables
+    struct: Array
+    scales: Scales  # of the inputs and outputs
+    own_scales: Scales  # of the tables and the state; others only in an upload
     residual_unit: float  # torque limits for one count of the solver
 
-    @property
-    def scales(self) -> Scales:
-        return self.governor.scales
-
-    @property
-    def parts(self) -> tuple[Array, ...]:
-        return self.settings, self.blocks, self.rows, self.coefficients, self.rig
-
-    @property
-    def loop_parts(self) -> tuple[Array, ...]:
-        return *self.parts, self.governor.settings, self.estimator.settings
-
-    @property
-    def trimmed_settings(self) -> Array:
-        """The settings as an export has them, with room for its own wheels alone."""
-        return layout.trim(self.settings, layout.settings_dtype(int(self.settings["wheel_count"])))
-
-    @cached_property
-    def build(self) -> layout.Build:
-        """The smallest that can fly these tables."""
-        return layout.Build(
-            wheels=int(self.settings["wheel_count"]),
-            warm_rows=self.warm_rows,
-            delay=max(int(self.rig["predictor"]["delay"]), 1),
-            has_flight=not self.scales.takes_angles,
-            has_estimator=self.estimator.is_used,
-            torquers=int(self.rig["magnets"]["count"]),
-        )
-
-    @property
-    def trimmed_rig(self) -> Array:
-        return layout.trim(self.rig, self.build.rig)
-
-    @property
-    def flash_bytes(self) -> int:
-        parts = [self.trimmed_settings, self.blocks, self.rows, self.coefficients]
-        parts += [self.governor.trimmed, *[self.trimmed_rig] * self.build.has_flight]
-        parts += [self.estimator.settings] * self.build.has_estimator
-        return sum(part.nbytes for part in parts)
+    def __getitem__(self, part: str) -> Array:
+        return self.struct[part]
 
     @property
     def checksum(self) -> int:
-        """Of the controller's tables. Those of the first release had no rig."""
-        parts = self.parts if self.rig["version"] else self.parts[:-1]
-        return zlib.crc32(b"".join(part.tobytes() for part in parts))
+        return int(self["checksum"])
 
     @property
-    def loop_checksum(self) -> int:
-        """Of the other tables of the whole loop."""
-        return zlib.crc32(self.governor.settings.tobytes() + self.estimator.settings.tobytes())
+    def controller_checksum(self) -> int:
+        """Of all that the controller alone reads."""
+        fitted = layout.refit(self.struct, self.build.tables)
+        parts = (name for name in fitted.dtype.names or () if name not in _NOT_THE_CONTROLLERS)
+        return zlib.crc32(b"".join(layout.serialise(fitted[name]) for name in parts))
+
+    @property
+    def is_sound(self) -> bool:
+        """By the check that a board makes of an upload."""
+        verdict = np.zeros(1, np.int32)
+        core.check(self.struct, HOST.formats, verdict)
+        return bool(verdict[0])
 
     @cached_property
     def takes_speeds(self) -> bool:
-        return bool(self.rig["predictor"]["takes_speeds"])
+        return bool(self["predictor"]["takes_speeds"])
+
+    @property
+    def has_estimator(self) -> bool:
+        return bool(self["estimator"]["interval"])
 
     @property
     def uses_gpd(self) -> bool:
-        return layout.SOLVERS[self.settings["solver"]] == "gpd"
+        return bool(self["controller"]["solver"] == HOST["SOLVER_GPD"])
 
     @property
-    def has_equal_blocks(self) -> bool:
-        return len(set(self.blocks[["variable_count", "parameter_count"]].tolist())) == 1
-
-    @property
-    def warm_rows(self) -> int:
-        """How many multipliers the state must hold."""
-        if not self.uses_gpd:
-            return 1
-        return int(np.bincount(self.blocks["failed_wheels"], self.blocks["row_count"]).max())
+    def blocks(self) -> Array:
+        return self["blocks"][: self["controller"]["block_count"]]
 
     def block(self, index: int) -> tuple[Array, Array, Array, Array]:
         """A block's rows, parameter slots, offsets and normals."""
         block = self.blocks[index]
         count, width = int(block["row_count"]), int(block["parameter_count"])
         ends = np.cumsum([width, count * width, count * block["variable_count"]])
-        pool = self.coefficients[block["first_coefficient"] :].astype(np.int64)
-        slots, offsets, normals, _ = np.split(pool, ends)
-        rows = self.rows[block["first_row"] :][:count]
+        pool = self["coefficients"][block["first_coefficient"] :][: ends[-1]].astype(np.int64)
+        slots, offsets, normals = np.split(pool, ends[:-1])
+        rows = self["rows"][block["first_row"] :][:count]
         return rows, slots, offsets.reshape(count, -1), normals.reshape(count, -1)
 
-    def step(self, states: Array, inputs: Array) -> Array:
-        outputs = np.empty(len(states), layout.OUTPUT)
-        _core.step(*self.parts, states, inputs, outputs)
-        return outputs
+    @cached_property
+    def build(self) -> Build:
+        """The smallest that can fly these tables."""
+        parts = {f"WITH_{name}": int(bool(is_used)) for name, is_used in self._parts().items()}
+        return Build(parts | {name: int(size) for name, size in self._sizes().items()})
 
-    def fly(self, memories: Array, inputs: Array) -> Array:
-        outputs = np.empty(len(memories), layout.OUTPUT)
-        _core.fly(*self.loop_parts, memories, inputs, outputs)
-        return outputs
+    def _parts(self) -> Mapping[str, object]:
+        is_flight, governor = not self.scales.takes_angles, self["governor"]
+        return {
+            "PAPER": not is_flight,
+            "FLIGHT": is_flight,
+            "ACTIVE_SET": not self.uses_gpd,
+            "GPD": self.uses_gpd,
+            "ZONE": is_flight and governor["zone"]["walled"],
+            "MONITOR": self["monitor"]["patience"],
+            "PROBES": self["monitor"]["solo_periods"],
+            "SENSOR_CHECK": self["sensor_check"]["patience"],
+            "LEAD": self["predictor"]["is_late"],
+            "DROOP": self["controller"]["wheel"]["droop"].any(),
+            "FREE_AXIS": governor["slew"]["free_axis"].any(),
+            "SPEEDS": self.takes_speeds,
+            "ESTIMATOR": self.has_estimator,
+        }
+
+    def _sizes(self) -> dict[str, int]:
+        blocks, governor = self.blocks, self["governor"]
+        rows, widths, variables = (
+            blocks[f"{name}_count"] for name in ("row", "parameter", "variable")
+        )
+        return {
+            "EXACT_SIZES": 1,
+            "WHEELS": len(self.scales.torque),
+            "CONES": int(governor["cones"]["count"]),
+            "TORQUERS": len(self.scales.dipole),
+            "DELAY": max(int(self["predictor"]["delay"]), 1),
+            "FACES": int(governor["slew"]["face_count"]),
+            "HORIZON": int(governor["horizon"]),
+            "ITERATIONS": int(self["controller"]["max_iterations"]),
+            "BLOCKS": len(blocks),
+            "ROWS": rows.sum(),
+            "COEFFICIENTS": (widths + rows * (widths + variables)).sum(),
+            "EQUAL_BLOCKS": len({*zip(widths.tolist(), variables.tolist(), strict=True)}) == 1,
+            "BLOCK_VARIABLES": variables.max(),
+            "BLOCK_PARAMETERS": widths.max(),
+            "BLOCK_ROWS": rows.max(),
+            "WARM_ROWS": np.bincount(blocks["failed_wheels"], rows).max() if self.uses_gpd else 1,
+        }
+
+
+def checksum_of(struct: Array, build: Build) -> int:
+    """The CRC-32 of every word of the tables after this one, as a build lays them out."""
+    return zlib.crc32(layout.serialise(layout.refit(struct, build.tables))[4:])

@@ -93,6 +93,23 @@ def momentum_range(craft: Spacecraft, rate_range: float) -> float:
     return 1.001 * _largest(parts)
 
 
+def half_momentum_range(craft: Spacecraft, scales: Scales) -> float:
+    """The full scale in which body and wheels together reach no more than a half."""
+    body = np.linalg.norm(craft.inertia * scales.rate, 2)
+    return float(2.0 * (body + 2.0 * craft.max_momentum.sum()))
+
+
+def torque_range(craft: Spacecraft, scales: Scales) -> float:
+    """The same for the torque of any acceleration, and for that of all wheels together."""
+    body = np.linalg.norm(craft.free_inertia * scales.acceleration, 2)
+    return float(2.0 * max(body, craft.max_torque.sum()))
+
+
+def compliance_range(craft: Spacecraft) -> float:
+    """The same for the inverse of the inertia."""
+    return float(2.0 * np.linalg.norm(craft.turning(np.eye(3)), 2))
+
+
 def integral_gain(scenario: Scenario) -> float:
     """The scenario's gain, or a share of the closed loop's bandwidth."""
     if scenario["governor.integral_gain"] is not None:

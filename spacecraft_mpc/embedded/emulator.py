@@ -10,7 +10,7 @@ from typing import IO
 
 from ..children import start_child, stop_children
 from ..errors import FlightError
-from .boards import EMULATOR, Board, require_tool
+from .boards import Board
 
 
 @dataclass(frozen=True)
@@ -25,8 +25,8 @@ class Emulator:
 
 
 def emulator_command(board: Board, image: Path) -> list[str]:
-    machine = ["-M", board.machine, "-kernel", str(image)]
-    return [require_tool(EMULATOR), *machine, "-nic", "none", "-display", "none"]
+    machine = ["-M", board.machine, *board.emulator_options, "-kernel", str(image)]
+    return [board.emulator.require(), *machine, "-nic", "none", "-display", "none"]
 
 
 @contextmanager
@@ -47,4 +47,4 @@ def _find_port(output: IO[bytes]) -> str:
         said += line.decode(errors="replace")
         if match := re.search(r"redirected to (\S+)", said):
             return match[1]
-    raise FlightError(f"{EMULATOR} did not start: {said}")
+    raise FlightError(f"QEMU did not start: {said}")

@@ -7,7 +7,7 @@ from enum import IntEnum
 
 from cobs import cobs
 
-PROTOCOL_VERSION = 2
+PROTOCOL_VERSION = 3
 _HEADER = struct.Struct("<HHI")
 _CRC = struct.Struct("<I")
 
@@ -15,10 +15,11 @@ _CRC = struct.Struct("<I")
 class Kind(IntEnum):
     HELLO = 0x01
     RESTORE = 0x02
-    STEP = 0x03
-    FLY = 0x04
+    RUN = 0x03
+    PART = 0x05
+    LOAD = 0x06
     IDENTITY = 0x81
-    RESTORED = 0x82
+    DONE = 0x82
     RESULT = 0x83
     OUT_OF_STEP = 0x84
 

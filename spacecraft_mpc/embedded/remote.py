@@ -1,77 +1,31 @@
-"""The core on a board, emulated or real. The host steps a copy too, to restore one that resets."""
+"""Reaching a board, emulated or real, with the firmware of any release."""
 
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import serial
 
-from ..core import layout
-from ..core.tables import Tables
-from ..design.released import released_design
+from ..design.tables import design_tables
 from ..errors import InputError
-from ..flight.assembly import design_tables
-from ..flight.fixed_point import FixedPointArithmetic
-from ..flight.whole_loop import WholeLoop
-from ..model.vectors import Array
+from ..flight.computer import AnyComputer, Computer
+from ..released import firmware as released
+from ..released.computer import ReleasedComputer
 from ..scenario import Scenario
-from ..scenario.checks.rigs import needs_flight
+from .board_computer import BoardComputer, Identity
 from .boards import BOARDS, check_choice, parse_serial
 from .emulator import boot
-from .export import export
-from .frames import Kind
+from .export import firmware_files, library_files
+from .folder import write_files
+from .frames import PROTOCOL_VERSION
 from .link import Link
 from .toolchain import build_firmware
 
 _POLL_TIME = 0.005  # s
 
-
-@dataclass(frozen=True)
-class Firmware:
-    """A board that has shaken hands, and the tables that it holds."""
-
-    link: Link
-    tables: Tables
-
-    @property
-    def has_governor(self) -> bool:
-        """Whether it has a governor at all, and the very one of these tables."""
-        return self.link.loop_checksum == self.tables.loop_checksum
-
-
-class BoardArithmetic(FixedPointArithmetic):
-    """The controller alone. The torque is the board's."""
-
-    def __init__(self, firmware: Firmware) -> None:
-        super().__init__(firmware.tables)
-        self._link, self._memories = firmware.link, np.zeros(1, layout.MEMORY)
-        self.states = self._memories["controller"]
-        self._link.invalidate()
-
-    def execute(self, inputs: Array) -> Array:
-        outputs = self._link.step(Kind.STEP, self.tables, self._memories, inputs)
-        self._link.counts.mismatches += self._link.differs(outputs, super().execute(inputs))
-        return outputs
-
-    def resume(self, runs: Array, torque: Array, failed_wheels: Array) -> None:
-        super().resume(runs, torque, failed_wheels)
-        self._link.invalidate()
-
-
-class BoardLoop(WholeLoop):
-    def __init__(self, firmware: Firmware) -> None:
-        super().__init__(firmware.tables)
-        self._link = firmware.link
-        self._link.invalidate()
-
-    def execute(self, inputs: Array) -> Array:
-        outputs = self._link.step(Kind.FLY, self.tables, self.memories, inputs)
-        self._link.counts.mismatches += self._link.differs(outputs, super().execute(inputs))
-        return outputs
+AnyBoard = BoardComputer | released.ReleasedBoard
 
 
 def open_port(name: str, baud: int) -> Any:
@@ -81,33 +35,45 @@ def open_port(name: str, baud: int) -> Any:
         raise InputError(f"serial:{name}: cannot be opened: {error}") from error
 
 
-def shake_hands(scenario: Scenario, port: Any, tables: Tables) -> Firmware:
-    """The board may hold these tables, or the scenario's as this or the first release made them."""
-    in_real_time = scenario["simulation.clock"] == "wall"
+def shake_hands(scenario: Scenario, port: Any, flown: AnyComputer | None = None) -> AnyBoard:
+    """The board may hold the tables of `flown`, or the scenario's."""
     timeout = scenario["controller.timeout"] * scenario.period
-    link = Link(port, timeout if in_real_time else 0.5 * scenario["simulation.peer_timeout"])
-    if link.checksum == tables.checksum:
-        return Firmware(link, tables)
-    others = [design_tables(scenario)]
-    others += [] if needs_flight(scenario) else [released_design(scenario)[1]]
-    for other in others:
-        if link.checksum == other.checksum:
-            return Firmware(link, other)
-    raise link.refusal(
-        f"was built for other tables (checksum {link.checksum:08x}, not {tables.checksum:08x})"
-    )
+    in_real_time = scenario["simulation.clock"] == "wall"
+    patience = timeout if in_real_time else 0.5 * scenario["simulation.peer_timeout"]
+    link = Link(port, patience)
+    if link.version in released.PROTOCOLS:
+        return released.shake_hands(scenario, port, patience, flown)
+    if link.version != PROTOCOL_VERSION:
+        raise link.refusal(f"speaks protocol version {link.version}, not {PROTOCOL_VERSION}")
+    checksum = Identity.of(link).controller_checksum
+    if isinstance(flown, Computer) and flown.tables.controller_checksum == checksum:
+        return BoardComputer(link, flown.tables)
+    tables = design_tables(scenario)
+    if tables.controller_checksum != checksum:
+        checksums = f"checksum {checksum:08x}, not {tables.controller_checksum:08x}"
+        raise link.refusal(f"was built for other tables ({checksums})")
+    return BoardComputer(link, tables)
 
 
 @contextmanager
-def connect(scenario: Scenario, choice: str, tables: Tables | None = None) -> Iterator[Firmware]:
-    """Open `serial:PORT`, or build and boot the firmware for an emulated board."""
+def connect(
+    scenario: Scenario, choice: str, flown: AnyComputer | None = None
+) -> Iterator[AnyBoard]:
+    """Open `serial:PORT`, or boot an emulated board with the core and the tables of `flown`."""
     check_choice(choice, scenario)
-    tables = tables or design_tables(scenario)
     with ExitStack() as resources:
         if board := BOARDS.get(choice):
+            flown = flown or Computer(design_tables(scenario))
             folder = Path(resources.enter_context(tempfile.TemporaryDirectory(prefix="smpc_")))
-            export(scenario, folder, tables=tables)
+            write_files(folder, firmware_files() | _library(scenario, flown))
             emulator = resources.enter_context(boot(board, build_firmware(folder, board)))
             choice = f"serial:{emulator.port}"
         port = resources.enter_context(open_port(*parse_serial(choice)))
-        yield shake_hands(scenario, port, tables)
+        yield shake_hands(scenario, port, flown)
+
+
+def _library(scenario: Scenario, flown: AnyComputer) -> dict[str, str]:
+    if isinstance(flown, ReleasedComputer):
+        return released.firmware_sources(flown)
+    assert isinstance(flown, Computer)
+    return library_files(scenario, flown.tables, "flown")

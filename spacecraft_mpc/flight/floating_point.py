@@ -8,75 +8,64 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core.layout import ONE, PARAMETERS, RowKind, Slot
+from ..core.layout import ONE, PARAMETERS, RowKind, Slot, Stage
 from ..core.scales import to_q30
-from ..core.status import Status
+from ..core.status import STOPPED, Status
 from ..core.tables import Tables
 from ..design.control.design import Design
 from ..design.control.presolve import Block
 from ..design.control.quantise import RATE_TOLERANCE
 from ..design.tuning import Tuning
 from ..model import attitude
-from ..model.signals import Command
+from ..model.signals import Command, Reference, State, Target
 from ..model.spacecraft import usable
-from ..model.vectors import Array, stack_runs
-from .fixed_point import FixedPointArithmetic
-from .scaling import Signals, pack_inputs
+from ..model.vectors import Array
+from .computer import Computer
 
-_REFUSED = Status.INVALID_INPUT.value
-_OF_THE_CORE = (
-    Status.WHEEL_FAILED | Status.UNDERACTUATED | Status.DRIVES_IN_DOUBT
-).value | _REFUSED
+Signals = dict[str, Array]
+"""Fields of `smpc_input`, as fractions of full scale."""
+
+_OF_THE_CORE = STOPPED | (Status.WHEEL_FAILED | Status.UNDERACTUATED | Status.DRIVES_IN_DOUBT).value
 
 
-class FloatingPointArithmetic:
-    """The core steps beside it, and is then told the torque that was sent in place of its own."""
-
-    tables = None
+class FloatingPointComputer(Computer):
+    """The core steps as ever, and is then told the torque that was sent in place of its own."""
 
     def __init__(self, design: Design, tables: Tables, runs: int = 1) -> None:
-        self._core = FixedPointArithmetic(tables, runs)
-        self.scales, self.run_count = tables.scales, runs
-        self._runs = [FloatingPointRun(design) for _ in range(runs)]
+        super().__init__(tables, runs)
+        self._design, self.reference_run = design, FloatingPointRun(design)
 
-    def step(self, signals: Signals) -> Command:
-        states, wheels = self._core.states, len(self.scales.torque)
-        steered, core = look_ahead(self._core, signals), self._core.step(signals)
-        statuses = core.status & _OF_THE_CORE
-        for index, run in enumerate(self._runs):
-            if not statuses[index] & _REFUSED:
-                run.failed_wheels = int(core.failed_wheels[index])
-                statuses[index] |= run.step({name: own[:, index] for name, own in steered.items()})
-        planned = stack_runs(run.torque for run in self._runs)
-        probed = states["watch"]["probe"][:, :wheels].any(axis=1) | (core.status & _REFUSED != 0)
-        torque = np.where(probed, core.torque / self.scales.torque_column, planned)
-        self._adopt(torque)
-        none, torque = np.zeros(self.run_count, dtype=int), torque * self.scales.torque_column
+    def afresh(self) -> Computer:
+        return FloatingPointComputer(self._design, self.tables, len(self.memories))
+
+    def activate(self, other: Computer) -> None:
+        assert isinstance(other, FloatingPointComputer)
+        super().activate(other)
+        self._design, self.reference_run = other._design, other.reference_run
+
+    def _command(self, stages: Stage, state: State, followed: Reference | Target | None) -> Command:
+        run, limits = self.reference_run, self.tables.scales.torque_column
+        sent = self.memories["commands"]["torque"][:, : len(limits)]
+        last, core = sent / ONE, super()._command(stages, state, followed)
+        torque, statuses = core.torque.copy(), core.status & _OF_THE_CORE
+        for index in np.flatnonzero(statuses & STOPPED == 0).tolist():
+            run.torque, run.failed_wheels = last[index], int(core.failed_wheels[index])
+            statuses[index] |= run.step(steered_signals(self, index))
+            if not self.memories["watch"]["probe"][index].any():
+                torque[:, index], sent[index] = run.torque * limits[:, 0], to_q30(run.torque)
+        none = np.zeros_like(statuses)
         return replace(core, torque=torque, status=statuses, iterations=none, residual=0.0 * none)
 
-    def resume(self, runs: Array, torque: Array, failed_wheels: Array) -> None:
-        self._core.resume(runs, torque, failed_wheels)
-        for index in np.flatnonzero(runs):
-            self._runs[index].torque = np.clip(torque[:, index] / self.scales.torque, -1.0, 1.0)
 
-    def _adopt(self, torque: Array) -> None:
-        self._core.states["torque"][:, : len(torque)] = to_q30(torque.T)
-        for run, own in zip(self._runs, torque.T, strict=True):
-            run.torque = own
-
-
-def look_ahead(core: FixedPointArithmetic, signals: Signals) -> Signals:
-    """The signals that the core is about to steer by."""
-    tables, states = core.tables.governor, core.states
-    if not tables.predicts:
-        return signals
-    inputs = pack_inputs(signals)
-    news = states["failed_wheels"] | (states["watch"]["doubt"] != 0) * Status.DRIVES_IN_DOUBT.value
-    tables.predict(states["history"].copy(), states["torque"].copy(), news, inputs)
-    if inputs.tobytes() == pack_inputs(signals).tobytes():
-        return signals
-    names = ("attitude", "rate", "wheel_speed")
-    return signals | {name: inputs[name].T[: len(signals[name])] / ONE for name in names}
+def steered_signals(computer: Computer, run: int) -> Signals:
+    """The predicted state and the reference that the core's controller last worked on."""
+    now, scales = computer.signals["now"][run], computer.tables.scales
+    counts = dict.fromkeys(("attitude", "reference_attitude"), 3 if scales.takes_angles else 4)
+    counts |= {"wheel_speed": len(scales.torque)}
+    if not scales.takes_angles:
+        counts |= {"rate": 3, "reference_rate": 3}
+        counts |= {"reference_acceleration": 3 * len(scales.move_lengths)}
+    return {name: now[name].ravel()[:count] / ONE for name, count in counts.items()}
 
 
 class FloatingPointRun:

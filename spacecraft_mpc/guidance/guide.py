@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.status import GovernorStatus
 from ..design.guidance.planner import SlewLimits
-from ..flight.governor import Governor
+from ..flight.computer import AnyComputer
 from ..model import attitude
 from ..model.signals import NANOSECONDS, Command, State, Target, pick_run, stamp_of
 from ..model.vectors import Array, cross
@@ -54,7 +54,7 @@ class Plan:
 
 
 class Planner(Protocol):
-    def ask(self, stamp: int, request: Request, governor: Governor) -> None:
+    def ask(self, stamp: int, request: Request, governor: AnyComputer) -> None:
         """Begin a plan. It takes the place of any that was asked for before."""
 
     def take(self, stamp: int) -> Plan | None:
@@ -66,7 +66,7 @@ class Immediate:
 
     _asked: Callable[[], Plan] | None = None
 
-    def ask(self, stamp: int, request: Request, governor: Governor) -> None:
+    def ask(self, stamp: int, request: Request, governor: AnyComputer) -> None:
         self._asked = lambda: Plan(stamp, request, plan_slew(request))
 
     def take(self, stamp: int) -> Plan | None:
@@ -90,7 +90,7 @@ class Guide:
         self._failed = np.zeros(runs, dtype=int)
 
     def step(
-        self, stamp: int, state: State, goal: Target, last: Command, governor: Governor
+        self, stamp: int, state: State, goal: Target, last: Command, governor: AnyComputer
     ) -> Target:
         is_new = (last.failed_wheels != self._failed) | (self._expected is None)
         if self._expected is not None:
@@ -101,16 +101,18 @@ class Guide:
             self._attempts[run] = 0
             self._drop(run)
         targets = self._follow(stamp, state, goal, last, governor)
-        for run in np.flatnonzero(self._is_due & (governor.status & UNREADY.value == 0)).tolist():
+        for run in np.flatnonzero(
+            self._is_due & (governor.governor_status & UNREADY.value == 0)
+        ).tolist():
             self._ask(run, stamp, governor.start_of(run, state), pick_run(goal, run), governor)
         for run in sorted(self._asked):
             if plan := self._collect(run, stamp):
                 targets[run] = plan.target(stamp, pick_run(goal, run), last.latency[run])
         return _merged(goal, targets)
 
-    def is_busy(self, last: Command, governor: Governor) -> bool:
+    def is_busy(self, last: Command, governor: AnyComputer) -> bool:
         """If not, its steps change nothing until the goal jumps, a wheel or UNREADY changes."""
-        may_plan = self._is_due & (governor.status & UNREADY.value == 0)
+        may_plan = self._is_due & (governor.governor_status & UNREADY.value == 0)
         has_news = np.any(may_plan | (last.failed_wheels != self._failed))
         return bool(self._plans or self._asked or has_news or self._expected is None)
 
@@ -132,7 +134,7 @@ class Guide:
         self._is_due[run] = self._attempts[run] < _MOST_PLANS
 
     def _follow(
-        self, stamp: int, state: State, goal: Target, last: Command, governor: Governor
+        self, stamp: int, state: State, goal: Target, last: Command, governor: AnyComputer
     ) -> dict[int, Target]:
         targets = {}
         for run, plan in list(self._plans.items()):
@@ -148,7 +150,7 @@ class Guide:
                 targets[run] = target
         return targets
 
-    def _ask(self, run: int, stamp: int, start: State, goal: Target, governor: Governor) -> None:
+    def _ask(self, run: int, stamp: int, start: State, goal: Target, governor: AnyComputer) -> None:
         limits = self.limits
         request = Request(limits, start, goal, int(self._failed[run]), governor.authority(run))
         # The governor leaves a cone by itself, and the plan starts from there.

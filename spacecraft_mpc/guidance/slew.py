@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import null_space
 
-from ..design.guidance.margins import MISLEAD
+from ..design.guidance.margins import RESPONSE_ERROR
 from ..design.guidance.planner import SlewLimits
 from ..model import attitude
 from ..model.signals import State, Target
@@ -181,7 +181,7 @@ class Slew:
         edge, step = (cones.barred_angle + self.kept)[:, None, None], motion.steps
         sag = (speed * np.maximum(step[1:], step[:-1])) ** 2 / 8.0 * (1.0 + 1.0 / np.sin(edge))
         drift = 2.0 * arc * np.minimum(limits.cone_rates[:, None, None] / speed, 1.0)
-        mislead = MISLEAD * limits.lag * speed
+        mislead = RESPONSE_ERROR * limits.lag * speed
         edge = np.minimum(edge + sag + drift + mislead, 0.5 * (edge + np.pi))
         trail = (_TRAIL * limits.lag * speed) ** 2 * (0.5 * np.maximum(np.cos(edge), 0.0) + 0.25)
         return np.asarray((np.cos(edge) - trail - peak) / np.sin(edge))

@@ -7,9 +7,9 @@ from typing import Any, TextIO
 
 import numpy as np
 
-from ..design.guidance.governor import design_governor
 from ..design.guidance.margins import cone_margin, room_to_yield
 from ..design.guidance.planner import design_planner
+from ..design.tables import tables_without_qp
 from ..model import attitude
 from ..model.signals import NANOSECONDS, State, stamp_of
 from ..model.vectors import Array
@@ -48,7 +48,7 @@ class Upload:
 def plan_upload(scenario: Scenario) -> Upload:
     """From the scenario's start to its first target. Raises NoPath."""
     scenario = scenario.replace(_first_target_alone(scenario) | {"governor.path": "fastest"})
-    design_governor(scenario)  # what it refuses cannot be flown
+    tables_without_qp(scenario)  # what it refuses cannot be flown
     targets, limits = Targets([scenario]), design_planner(scenario)
     given = (scenario.array(f"initial.{key}")[:, None] for key in ("rate", "wheel_speeds"))
     start, goal = State(scenario.attitudes("initial"), *given), targets.at(0.0)

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..core.status import Status
+from ..core.status import STOPPED, Status
 from ..model.signals import Command, Target, no_command
 from ..model.vectors import Array
 from ..scenario.schema.table import MAX_CONES, MAX_WHEELS
@@ -36,6 +36,7 @@ class ControllerReport:
     lead: int = 0  # ns after the attitude's stamp at which the reference was read
     tables: str = ""  # which of those on the `tables` topic were flown
     field_stamp: int = -1  # if the step had a magnetic field
+    core: str = ""  # the release whose core flew the step
 
     def __post_init__(self) -> None:
         if not all(
@@ -51,7 +52,7 @@ class ControllerReport:
         return replace(
             no_command(wheel_count, 1),
             torque=np.array(torque)[:, None],
-            status=np.array([self.status & Status.DRIVES_IN_DOUBT.value]),
+            status=np.array([self.status & (Status.DRIVES_IN_DOUBT.value | STOPPED)]),
             failed_wheels=np.array([self.failed_wheels % (1 << wheel_count)]),
             latency=np.clip([self.latency], 0.0, 1.0),
         )

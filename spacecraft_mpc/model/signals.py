@@ -52,6 +52,7 @@ class Command:
     latency: Array  # (runs,), periods by which the loop has proved later than declared
     wheel_speeds: Array | None = None  # (wheels, runs), rad/s, for drives that take speeds
     dipoles: Array | None = None  # (torquers, runs), A m^2
+    sensor_fault: Array | None = None  # (runs,), a `core.status.SensorFault`, or 0
 
     @property
     def for_drives(self) -> Array:

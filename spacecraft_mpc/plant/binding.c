@@ -1,4 +1,4 @@
-/* The plant as a Python extension. Its structs arrive as buffers laid out by layout.py. */
+/* The plant as a Python extension. Its structs arrive as the arrays of layout.py. */
 #include "each.h"
 #include "plant.h"
 

@@ -29,7 +29,7 @@ _ARGUMENTS = (
         f"A scenario file, or the name of a shipped one. Default: {_DEFAULT_SCENARIO}.",
     ),
     ("set", "", "Overrides, as 'key=value key=value'."),
-    ("controller", "host", "host, cortex-m3, cortex-m0 or serial:PORT."),
+    ("controller", "host", "host, cortex-m3, cortex-m0, riscv32, leon3 or serial:PORT."),
     ("namespace", "", "Namespace of the nodes and their topics."),
     ("record", "false", "Whether to write a bag."),
     ("out", "", "Folder to create the bag in. Default: a new one under runs/."),

@@ -6,28 +6,27 @@ Both ways step the same plant and the same core, and give the same bits.
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
+from pathlib import Path
 
 import numpy as np
 
 from ..core import layout
-from ..core.layout import MAX_TORQUERS, MAX_WHEELS
-from ..flight.fixed_point import FixedPointArithmetic
-from ..flight.scaling import pack_inputs, scale_followed, unpack_attitude, unpack_command
+from ..core.declarations import Declarations, Headers
+from ..core.scales import Scales
+from ..flight.computer import Computer
+from ..flight.signals import pack_inputs, unpack_attitude, unpack_command
 from ..guidance.guide import UNREADY
 from ..model.signals import Target, map_target, times_of
 from ..model.vectors import Array
+from ..plant import layout as plant_layout
 from . import _loop
 from .loop import Loop, Sample
 
-_RECORD = np.dtype(
-    [
-        *(("attitude", "f8", 4), ("rate", "f8", 3)),
-        *((name, "f8", MAX_WHEELS) for name in ("wheel_speeds", "torque")),
-        *(("dipoles", "f8", MAX_TORQUERS), ("reference", "i4", 4)),
-        *((name, "i4") for name in ("status", "governor_status", "failed_wheels", "iterations")),
-        *((name, "i4") for name in ("residual", "padding")),
-    ]
+_HEADERS = Headers(
+    [plant_layout.HEADER, Path(__file__).with_name("record.h")], plant_layout.ALGEBRA
 )
+DECLARED = Declarations(_HEADERS, types=plant_layout.ALGEBRA)
+_RECORD, _WATCH = DECLARED.dtype("loop_record"), DECLARED.dtype("loop_watch")
 _LONGEST_BLOCK = 4096  # steps of all runs together, which stay in the processor's cache
 _SHORTEST_BLOCK = 32  # over which it pays to load a run's state
 _FROM_COMMAND = ("status", "failed_wheels", "iterations", "residual")
@@ -42,17 +41,17 @@ class Block:
 
 
 def fly_blocks(loop: Loop) -> Iterator[Block]:
-    arithmetic, scenario = loop.controller.arithmetic, loop.scenario
+    scenario = loop.scenario
     size = max(_LONGEST_BLOCK // loop.runs, _SHORTEST_BLOCK)
     if (
-        type(arithmetic) is not FixedPointArithmetic
+        type(loop.computer) is not Computer
         or scenario["simulation.backend"] != "builtin"
         or (loop.guide and loop.runs > 1)
     ):
         yield from as_blocks(loop, min(size, 256))
         return
     while (count := min(size, scenario.steps + 1 - loop.steps_taken)) > 0:
-        if loop.guide and loop.guide.is_busy(loop.command, loop.governor):
+        if loop.guide and loop.guide.is_busy(loop.command, loop.computer):
             yield from as_blocks([loop.step()], 1)
             continue
         times = times_of(loop.steps_taken + np.arange(count), scenario.period)
@@ -62,7 +61,7 @@ def fly_blocks(loop: Loop) -> Iterator[Block]:
             yield from as_blocks([loop.step()], 1)
             continue
         goals = map_target(goals, lambda part, count=count: part[:, :count])  # type: ignore[misc]
-        yield _fly_compiled(loop, arithmetic, times[:count], goals)
+        yield _fly_compiled(loop, times[:count], goals)
 
 
 def as_blocks(samples: Iterable[Sample], size: int) -> Iterator[Block]:
@@ -87,38 +86,30 @@ def _columns(sample: Sample) -> dict[str, Array]:
     }
 
 
-def _fly_compiled(loop: Loop, core: FixedPointArithmetic, times: Array, goals: Target) -> Block:
+def _fly_compiled(loop: Loop, times: Array, goals: Target) -> Block:
     """It ends early at a step that the guide must hear of."""
-    tables, scales, plant = core.tables, core.scales, loop.plant
-    last = loop.governor.status[0], loop.command.failed_wheels[0]
-    memories, outputs = _lend(loop, core), np.zeros(loop.runs, layout.OUTPUT)
+    computer, plant = loop.computer, loop.plant
+    tables, scales = computer.tables, computer.tables.scales
+    last = computer.governor_status[0], loop.command.failed_wheels[0]
+    outputs = np.zeros(loop.runs, layout.SI_OUTPUT)
     records = np.empty((loop.runs, len(times)), _RECORD)
     taken = _loop.fly(
-        *tables.loop_parts,
-        np.concatenate(
-            [
-                [scales.rate, scales.field],
-                *(_padded(values, MAX_WHEELS) for values in (scales.torque, scales.wheel_speed)),
-                _padded(scales.dipole, MAX_TORQUERS),
-            ]
-        ),
-        np.array([bool(loop.guide), UNREADY.value, *last], np.uint32),
+        *(tables.struct, scales.struct, np.array((bool(loop.guide), UNREADY.value, *last), _WATCH)),
         plant.moments(loop.steps_taken, len(times))[None],
         plant.noise.peek(len(times)),
-        _as_inputs(core, goals),
-        *(plant.structs, memories, outputs, records),
+        _as_inputs(scales, goals),
+        *(plant.structs, computer.memories, outputs, records),
     )
     plant.check()
     plant.noise.skip(taken)
-    _take_back(loop, core, memories, outputs)
+    computer.governor_status = outputs["raw"]["governor_status"].astype(int)
+    loop.command = unpack_command(tables, outputs["raw"])
     loop.steps_taken += taken
     goals = map_target(goals, lambda part: part[:, :taken])
     if loop.guide:
         loop.guide.pass_over(map_target(goals, lambda part: part[:, -1]))
 
-    columns = {
-        name: records[name][:, :taken].T for name in _RECORD.names or () if name != "padding"
-    }
+    columns = {name: records[name][:, :taken].T for name in _RECORD.names or ()}
     for name in ("wheel_speeds", "torque"):
         columns[name] = columns[name][: len(scales.torque)]
     columns["dipoles"] = columns["dipoles"][: len(scales.dipole)]
@@ -128,31 +119,10 @@ def _fly_compiled(loop: Loop, core: FixedPointArithmetic, times: Array, goals: T
     return Block(times[:taken], columns)
 
 
-def _padded(values: tuple[float, ...], count: int) -> tuple[float, ...]:
-    return values + (1.0,) * (count - len(values))
-
-
-def _as_inputs(core: FixedPointArithmetic, goals: Target) -> Array:
+def _as_inputs(scales: Scales, goals: Target) -> Array:
     """(runs, steps), where either may be 1 long."""
     shape = np.broadcast_shapes(
         *(part.shape[1:] for part in vars(goals).values() if part is not None)
     )
     flat = map_target(goals, lambda part: (part + np.zeros(shape)).reshape(len(part), -1))
-    return pack_inputs(scale_followed(core.scales, flat)).reshape(shape).T
-
-
-def _lend(loop: Loop, core: FixedPointArithmetic) -> Array:
-    """What the loop's objects remember, as firmware holds it."""
-    memories = np.zeros(loop.runs, layout.MEMORY)
-    memories["controller"], memories["plan"] = core.states, loop.governor.plans
-    if loop.estimator:
-        memories["estimate"] = loop.estimator.estimates
-    return memories
-
-
-def _take_back(loop: Loop, core: FixedPointArithmetic, memories: Array, outputs: Array) -> None:
-    core.states[:] = memories["controller"]
-    loop.governor.adopt(memories["plan"], core.states["history"], outputs["governor_status"])
-    if loop.estimator:
-        loop.estimator.estimates[:] = memories["estimate"]
-    loop.command = unpack_command(core.tables, outputs)
+    return pack_inputs(scales, None, flat).reshape(shape).T

@@ -1,11 +1,12 @@
-"""The closed loop in one process: the objects that the nodes wrap, stepped in the nodes' order."""
+"""The closed loop in one process: the plant, the targets and the flight computer."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from ..core.layout import Stage
 from ..design.guidance.planner import design_planner
-from ..flight.assembly import create_controller, create_estimator, create_governor
-from ..flight.controller import Controller
+from ..flight.assembly import create_computer
+from ..flight.computer import Computer
 from ..guidance.guide import Guide
 from ..guidance.targets import Targets
 from ..model.signals import NANOSECONDS, Command, Reference, State, Target, no_command, stamp_of
@@ -33,14 +34,12 @@ class Sample:
 class Loop:
     """Flies several scenarios at once. They share all but the keys that `per_run` accepts."""
 
-    def __init__(self, scenarios: Sequence[Scenario], controller: Controller | None = None) -> None:
+    def __init__(self, scenarios: Sequence[Scenario], computer: Computer | None = None) -> None:
         self.scenario, self.runs = shared, runs = scenarios[0], len(scenarios)
         self.plant = Plant(scenarios)
-        self.estimator = create_estimator(shared, runs) if shared.has_estimator else None
         self.targets = Targets(scenarios)
         self.guide = Guide(design_planner(shared), runs) if shared.plans_paths else None
-        self.governor = create_governor(shared, runs)
-        self.controller = controller or create_controller(shared, runs)
+        self.computer = computer or create_computer(shared, runs)
         self.command, self.steps_taken = no_command(shared.wheel_count, runs), 0
 
     def __iter__(self) -> Iterator[Sample]:
@@ -51,22 +50,23 @@ class Loop:
         period = self.scenario.period
         stamp = stamp_of(self.steps_taken, period)
         time, truth = stamp / NANOSECONDS, self.plant.state
-        known = measured = self.plant.measure()
-        target = goal = self.targets.at(time)
-        if self.estimator:
-            attitude, rate = self.estimator.step(measured.attitude, measured.rate)
-            known = replace(measured, attitude=attitude, rate=rate)
-        if self.guide:
-            target = self.guide.step(stamp, known, goal, self.command, self.governor)
-        reference = self.governor.step(known, target, self.command)
-        self.command = command = self.controller.step(known, reference)
-        acted = (
-            self.plant.step(command.for_drives, time, period, command.dipoles),
-            self.plant.dipoles,
-        )
+        measured, goal = self.plant.measure(), self.targets.at(time)
+        target, self.command = self._fly(stamp, measured, goal)
+        torque = self.plant.step(self.command.for_drives, time, period, self.command.dipoles)
         self.steps_taken += 1
-        flags = self.governor.status
-        return Sample(time, truth, measured, *acted, goal, target, reference, flags, command)
+        told = self.computer.reference, self.computer.governor_status, self.command
+        return Sample(time, truth, measured, torque, self.plant.dipoles, goal, target, *told)
+
+    def _fly(self, stamp: int, state: State, goal: Target) -> tuple[Target, Command]:
+        """A planner works on the estimate, so it parts that stage from the others."""
+        computer, stages, target = self.computer, Stage.WHOLE_LOOP, goal
+        if self.guide:
+            if computer.has_estimator:
+                attitude, rate = computer.estimate(state.attitude, state.rate)
+                state = replace(state, attitude=attitude, rate=rate)
+                stages ^= Stage.ESTIMATE
+            target = self.guide.step(stamp, state, goal, self.command, computer)
+        return target, computer.fly(state, target, stages)
 
 
 def per_run(key: str) -> bool:

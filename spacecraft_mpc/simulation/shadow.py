@@ -5,13 +5,12 @@ from itertools import islice
 
 import numpy as np
 
+from ..core.layout import ONE, Stage
+from ..core.status import STOPPED
 from ..design.control.design import Design
-from ..design.control.quantise import quantise
-from ..flight.controller import Controller
-from ..flight.fixed_point import FixedPointArithmetic
-from ..flight.floating_point import FloatingPointRun, look_ahead
-from ..flight.scaling import Signals
-from ..model.signals import Command
+from ..design.tables import quantise
+from ..flight.computer import Computer
+from ..flight.floating_point import FloatingPointRun, steered_signals
 from ..model.vectors import Array
 from .loop import Loop
 
@@ -26,34 +25,36 @@ class Observation:
     status: int = 0
 
 
-class ShadowedArithmetic(FixedPointArithmetic):
+class ShadowedComputer(Computer):
     """`shadow` takes each step from the core's last torque, so that errors do not add up."""
 
     def __init__(self, design: Design) -> None:
         super().__init__(quantise(design))
-        self._max_torque = design.scenario.spacecraft.max_torque
         self.shadow = FloatingPointRun(design)
         self.exact: Array = self.shadow.torque  # its last answer, in torque limits
         self.seen = Observation()
 
-    def step(self, signals: Signals) -> Command:
-        steered, was_probing = look_ahead(self, signals), self.states["watch"]["probe"].any()
-        command, seen = super().step(signals), self.seen
-        self.shadow.failed_wheels = int(command.failed_wheels[0])
-        self.shadow.step({name: values[:, 0] for name, values in steered.items()})
-        self.exact, self.shadow.torque = self.shadow.torque, command.torque[:, 0] / self._max_torque
+    def execute(self, stages: Stage, inputs: Array) -> Array:
+        probes, seen = self.memories["watch"]["probe"], self.seen
+        was_probing, outputs = probes.any(), super().execute(stages, inputs)
+        if Stage.CONTROL not in stages:
+            return outputs
+        [output] = outputs
+        self.shadow.failed_wheels = int(output["failed_wheels"])
+        self.shadow.step(steered_signals(self, 0))
+        self.exact = self.shadow.torque
+        self.shadow.torque = output["torque"][: len(self.exact)] / ONE
         seen.steps += 1
-        seen.peak_iterations = max(seen.peak_iterations, int(command.iterations[0]))
-        if not was_probing and not self.states["watch"]["probe"].any():
-            seen.torque_error = max(
-                seen.torque_error, np.abs(self.exact - self.shadow.torque).max()
-            )
-        seen.status |= int(command.status[0])
-        return command
+        seen.peak_iterations = max(seen.peak_iterations, int(output["iterations"]))
+        if not (was_probing or probes.any() or output["status"] & STOPPED):
+            error = np.abs(self.exact - self.shadow.torque).max()
+            seen.torque_error = max(seen.torque_error, error)
+        seen.status |= int(output["status"])
+        return outputs
 
 
 def observe_core(design: Design) -> Observation:
-    arithmetic = ShadowedArithmetic(design)
-    for _ in islice(Loop([design.scenario], Controller(arithmetic)), _MAX_STEPS):
+    computer = ShadowedComputer(design)
+    for _ in islice(Loop([design.scenario], computer), _MAX_STEPS):
         pass
-    return arithmetic.seen
+    return computer.seen

@@ -7,6 +7,7 @@ from rosbags.rosbag2 import CompressionFormat, CompressionMode, Reader, StorageP
 from rosbags.typesys import Stores, get_typestore
 
 from spacecraft_mpc.messages import topics
+from spacecraft_mpc.scenario import values
 from support.tools import DATA, needs_boards
 
 STORE = get_typestore(Stores.ROS2_JAZZY)
@@ -63,8 +64,9 @@ def test_a_board_flies_the_whole_loop_beside_the_host_where_the_bag_is_not_one_l
 
 
 def test_a_bag_replays_on_its_own_tables_however_they_would_be_designed_now(
-    recorded_run, cli, tmp_path, monkeypatch
+    recorded_run, cli, tmp_path, monkeypatch, request
 ):
+    request.addfinalizer(values._assemble.cache_clear)  # it would keep the spoilt inverses
     for name in ("solve", "pinv"):  # as from another BLAS, only worse
         exact = getattr(np.linalg, name)
         monkeypatch.setattr(np.linalg, name, lambda *a, exact=exact: exact(*a) * (1 + 1e-5))

@@ -5,13 +5,16 @@ import pytest
 
 from spacecraft_mpc import InputError, load_scenario
 from spacecraft_mpc.core import layout
+from spacecraft_mpc.core.scales import to_q30
 from spacecraft_mpc.core.status import Status
 from spacecraft_mpc.design.certificate.bounds import certify
 from spacecraft_mpc.design.control.design import design_controller
-from spacecraft_mpc.design.control.quantise import counts_per_limit, quantise
+from spacecraft_mpc.design.control.quantise import counts_per_limit
+from spacecraft_mpc.design.tables import quantise
 from spacecraft_mpc.embedded.export import export
-from spacecraft_mpc.flight.fixed_point import FixedPointArithmetic
+from spacecraft_mpc.flight.computer import Computer
 from spacecraft_mpc.flight.floating_point import FloatingPointRun, least_distance
+from spacecraft_mpc.flight.signals import unpack_command
 from spacecraft_mpc.scenario import shipped_scenarios
 from support.spacecraft import random_spacecraft
 
@@ -41,10 +44,19 @@ def signals_at(design, rng, size):
     return {"attitude": attitude(), "reference_attitude": attitude(), **speeds, **rates}
 
 
+def step_core(design, signals):
+    computer, inputs = Computer(quantise(design)), np.zeros(1, layout.INPUT)
+    for name, values in signals.items():
+        inputs[name].reshape(-1)[: len(values)] = to_q30(values[:, 0])
+    return unpack_command(computer.tables, computer.execute(layout.Stage.CONTROL, inputs))
+
+
 @pytest.mark.parametrize("choice", [*shipped_scenarios(), *range(10)])
 @pytest.mark.parametrize("solver", ["active_set", "gpd"])
 def test_default_designs_cannot_overflow(choice, solver):
-    assert not certified(choice, {"controller.solver": solver})[1].overflows
+    design, certificate = certified(choice, {"controller.solver": solver})
+    assert not certificate.overflows
+    assert quantise(design).is_sound
 
 
 @pytest.mark.parametrize("choice", ["rest_to_rest_tight", "all_constraints", "cubesat_6u", 1, 2])
@@ -72,7 +84,7 @@ def test_the_core_keeps_within_the_bounds_on_rounding_and_work(choice, size):
     for _ in range(60):
         signals = signals_at(design, rng, size)
         command, exact = (
-            FixedPointArithmetic(quantise(design)).step(signals),
+            step_core(design, signals),
             FloatingPointRun(design),
         )
         exact.step({name: values[:, 0] for name, values in signals.items()})
@@ -98,8 +110,6 @@ def test_a_narrow_format_is_refused_with_advice_that_works(choice, bits, tmp_pat
 
 def test_a_narrow_format_is_flagged_in_simulation_and_still_bounded():
     design, _ = certified("rest_to_rest_tight", {"controller.fraction_bits": 28})
-    command = FixedPointArithmetic(quantise(design)).step(
-        signals_at(design, np.random.default_rng(0), 0.4)
-    )
+    command = step_core(design, signals_at(design, np.random.default_rng(0), 0.4))
     assert command.status[0] & Status.RANGE_CLAMPED
     assert np.abs(command.torque).max() <= 0.2

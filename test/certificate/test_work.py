@@ -5,7 +5,7 @@ import pytest
 from benchmarks.work.searching import search
 from spacecraft_mpc import load_scenario
 from spacecraft_mpc.embedded.boards import BOARDS
-from spacecraft_mpc.embedded.toolchain import footprint
+from spacecraft_mpc.embedded.toolchain import footprints
 from support.cones import with_cones
 from support.spacecraft import random_spacecraft
 from support.tools import needs_boards
@@ -40,6 +40,6 @@ def test_no_input_or_state_is_found_that_beats_the_bound(scenario, tmp_path):
 def test_the_cubesats_bound_is_tight_and_its_loop_fits_a_small_chip(tmp_path):
     bound, whole_loop, _ = search(load_scenario("cubesat_6u"), tmp_path, climbs=12, moves=1500)
     assert whole_loop <= bound.whole_loop < min(2 * whole_loop, 150_000)
-    size = footprint(tmp_path, BOARDS["cortex-m3"])
-    assert size.code + size.tables < 24_000
+    size, _ = footprints(tmp_path, BOARDS["cortex-m3"], "ours")
+    assert size.code + size.tables < 28_000
     assert size.state + size.stack < 4000

@@ -14,7 +14,7 @@ static int read_words(int32_t *words, int count)
 int main(void)
 {
     static smpc_problem problem;
-    static smpc_settings settings;
+    static smpc_controller settings;
     static int32_t normals[SMPC_BLOCK_ROWS * SMPC_BLOCK_VARIABLES];
     int32_t head[7];
 

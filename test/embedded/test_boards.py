@@ -10,25 +10,26 @@ from spacecraft_mpc import InputError, load_scenario, simulate
 from spacecraft_mpc.embedded.boards import BOARDS, check_choice
 from spacecraft_mpc.embedded.emulator import boot
 from spacecraft_mpc.embedded.export import export
-from spacecraft_mpc.embedded.remote import (
-    BoardArithmetic,
-    BoardLoop,
-    connect,
-    open_port,
-    shake_hands,
-)
+from spacecraft_mpc.embedded.exported import read_export
+from spacecraft_mpc.embedded.remote import connect, open_port, shake_hands
 from spacecraft_mpc.embedded.toolchain import build_firmware
+from spacecraft_mpc.embedded.upload import design_upload
 from spacecraft_mpc.errors import FlightError
-from spacecraft_mpc.flight.assembly import design_tables
-from spacecraft_mpc.flight.controller import Controller
+from spacecraft_mpc.flight.computer import Computer
 from spacecraft_mpc.simulation.blocks import as_blocks
 from spacecraft_mpc.simulation.flying import record
 from spacecraft_mpc.simulation.loop import Loop
-from support.tools import command, needs_boards
+from support.tools import EVERY_BOARD, call, command, needs_boards
 
 FAILURE = load_scenario("wheel_failure", {"simulation.duration": 12, "simulation.peer_timeout": 60})
 ZONE = {"constraints.max_rpy": [2.5, 0.5, 1.0]}
 WARM_GPD = load_scenario("all_constraints", {"controller.solver": "gpd", "simulation.duration": 15})
+EVERYTHING = {
+    "wheels": {"command": "speed", "time_constant": 0.3, "torque_at_max_speed": 1e-3},
+    "sensors": {"delay": 2, "attitude_period": 1.0, "attitude_noise": 1e-4, "rate_noise": 1e-5},
+    "initial.rate_deg": [3, 0, 1],
+    "simulation": {"duration": 12, "peer_timeout": 60},
+}
 
 
 @contextmanager
@@ -36,11 +37,6 @@ def booted(scenario, folder, cpu="cortex-m3"):
     export(scenario, folder)
     with boot(BOARDS[cpu], build_firmware(folder, BOARDS[cpu])) as emulator:
         yield emulator
-
-
-def controller_on(scenario, port):
-    firmware = shake_hands(scenario, port, design_tables(scenario))
-    return Controller(BoardArithmetic(firmware)), firmware.link
 
 
 class BadCable:
@@ -75,27 +71,38 @@ class BadCable:
         return data
 
 
-@needs_boards
-@pytest.mark.parametrize("cpu", BOARDS)
+@pytest.mark.parametrize("cpu", EVERY_BOARD)
 @pytest.mark.parametrize(
     "scenario",
-    [FAILURE, FAILURE.replace(ZONE | {"controller.flight.failure_tables": True}), WARM_GPD],
-    ids=["failure", "zone-and-failure-tables", "paper-gpd"],
+    [
+        FAILURE,
+        FAILURE.replace(ZONE | {"controller.flight.failure_tables": True}),
+        WARM_GPD,
+        load_scenario("day_in_orbit", EVERYTHING),
+    ],
+    ids=["failure", "zone-and-failure-tables", "paper-gpd", "everything"],
 )
 def test_torques_equal_the_hosts_bit_for_bit(cpu, scenario):
-    with connect(scenario, cpu) as firmware:
-        link, samples = firmware.link, list(Loop([scenario], Controller(BoardArithmetic(firmware))))
-        loop = BoardLoop(firmware)
-        for sample in samples:
-            assert np.array_equal(
-                loop.step(sample.measured, sample.target).torque, sample.command.torque
-            )
+    with connect(scenario, cpu) as board:
+        samples, alone = list(Loop([scenario], board)), board.afresh()
+        for sample in samples if not scenario.has_estimator else ():
+            command = alone.control(sample.measured, sample.reference)
+            assert np.array_equal(command.torque, sample.command.torque)
     flight = record(scenario, as_blocks(samples, 64))
     expected = simulate(scenario)
     assert np.array_equal(flight.torque, expected.torque)
     assert np.array_equal(flight.failed_wheels, expected.failed_wheels)
-    assert link.ticks > 0
-    assert link.counts.mismatches == 0
+    assert board.link.ticks > 0
+    assert board.link.counts.mismatches == 0
+
+
+def fly_through(scenario, computer, events):
+    """The torques. Each event is called after the step that is its key."""
+    torques = []
+    for step, sample in enumerate(Loop([scenario], computer)):
+        torques.append(sample.command.torque)
+        events.get(step, tuple)()
+    return np.array(torques)
 
 
 @needs_boards
@@ -103,33 +110,39 @@ def test_torques_equal_the_hosts_bit_for_bit(cpu, scenario):
 def test_a_bad_cable_and_resets_are_counted_and_change_no_torque(cpu, scenario, tmp_path):
     scenario = scenario.replace({"simulation.peer_timeout": 60})
     with booted(scenario, tmp_path, cpu) as emulator, open_port(emulator.port, 115_200) as port:
-        controller, link = controller_on(scenario, BadCable(port))
-
-        def with_resets():
-            for step, sample in enumerate(Loop([scenario], controller)):
-                yield sample
-                if step % 12 == 5:
-                    emulator.reset()
-
-        flight = record(scenario, as_blocks(with_resets(), 64))
-    assert np.array_equal(flight.torque, simulate(scenario).torque)
-    counts = vars(link.counts)
+        board = shake_hands(scenario, BadCable(port))
+        torques = fly_through(scenario, board, dict.fromkeys(range(5, 99, 12), emulator.reset))
+    assert np.array_equal(torques, fly_through(scenario, None, {}))
+    counts = vars(board.link.counts)
     assert counts.pop("mismatches") == 0
     assert all(counts.values()), counts
 
 
+@pytest.mark.parametrize("cpu", EVERY_BOARD)
+def test_an_upload_crosses_the_link_between_steps_and_outlives_a_reset(cpu, tmp_path):
+    with booted(FAILURE, tmp_path, cpu) as emulator, open_port(emulator.port, 115_200) as port:
+        changed = FAILURE.replace({"wheels.max_torque": 1e-3, "spacecraft.inertia": [0.2] * 3})
+        uploaded = Computer(design_upload(changed, read_export(tmp_path)).tables)
+        board = shake_hands(FAILURE, BadCable(port) if cpu == "cortex-m3" else port)
+        events = dict.fromkeys(range(30), lambda: board.stage(uploaded))
+        events |= {5: emulator.reset, 30: lambda: board.activate(uploaded), 40: emulator.reset}
+        torques, host = fly_through(FAILURE, board, events), Computer(board.flashed)
+    assert np.array_equal(
+        torques, fly_through(FAILURE, host, {30: lambda: host.activate(uploaded)})
+    )
+    assert np.abs(torques[30]).max() > 1.8e-3 > 1e-3 >= np.abs(torques[31:]).max()
+    assert (board.link.counts.board_resets >= 2, board.link.counts.mismatches) == (True, 0)
+
+
 @needs_boards
-def test_a_board_that_resets_gets_its_plan_back(tmp_path):
-    with booted(FAILURE, tmp_path) as emulator, open_port(emulator.port, 115_200) as port:
-        firmware = shake_hands(FAILURE, port, design_tables(FAILURE))
-        loop = BoardLoop(firmware)
-        for step, sample in enumerate(Loop([FAILURE])):
-            assert np.array_equal(
-                loop.step(sample.measured, sample.target).torque, sample.command.torque
-            )
-            if step % 20 == 5:
-                emulator.reset()
-    assert firmware.link.counts.board_resets > 0
+def test_a_board_with_no_ram_for_uploads_still_flies_and_says_so(tmp_path):
+    scenario = FAILURE.replace({"controller.flight.failure_tables": True})
+    with connect(scenario, "cortex-m0") as board:
+        assert next(iter(Loop([scenario], board))).command.torque.any()
+        with pytest.raises(InputError, match="no room for an upload"):
+            board.activate(board.on_host())
+    export(scenario, tmp_path)
+    assert "no room" in call("make", "-C", tmp_path / "firmware", "BOARD=microbit", "CPU=cortex-m0")
 
 
 @needs_boards
@@ -156,7 +169,7 @@ def test_a_serial_port_flies_on_ros_and_other_tables_are_refused(tmp_path, cli):
 def test_a_board_that_goes_away_is_an_error_and_never_a_torque(tmp_path):
     with booted(FAILURE, tmp_path) as emulator:
         port = open_port(emulator.port, 115_200)
-        loop = iter(Loop([FAILURE], controller_on(FAILURE, port)[0]))
+        loop = iter(Loop([FAILURE], shake_hands(FAILURE, port)))
         next(loop)
     with port, pytest.raises(FlightError, match=r"broken|does not answer"):
         next(loop)

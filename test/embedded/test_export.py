@@ -5,7 +5,7 @@ import pytest
 from spacecraft_mpc import InputError, Scenario, load_scenario, measure, simulate
 from spacecraft_mpc.embedded.boards import BOARDS
 from spacecraft_mpc.embedded.export import export
-from spacecraft_mpc.embedded.toolchain import footprint
+from spacecraft_mpc.embedded.toolchain import footprints
 from support.tools import call, needs, needs_boards
 
 STRICT = ["-Wall", "-Wextra", "-Werror", "-ffreestanding", "-nostdlib"]
@@ -37,8 +37,10 @@ def test_builds_for_cortex_m3_with_no_undefined_symbol(name, solver, optimisatio
 )
 @pytest.mark.parametrize("solver", ["gpd", "active_set"])
 def test_memory_is_under_the_papers_figures(constraints, data, code, solver, tmp_path):
-    export(load_scenario("all_constraints", constraints | {"controller.solver": solver}), tmp_path)
-    size = footprint(tmp_path, BOARDS["cortex-m3"])
+    export(
+        load_scenario("all_constraints", constraints | {"controller.solver": solver}), tmp_path, "a"
+    )
+    size, _ = footprints(tmp_path, BOARDS["cortex-m3"], "a", ("init", "step"))
     assert 500 < size.tables + size.state + size.stack < data / 2
     assert solver != "gpd" or 1000 < size.code < code
 

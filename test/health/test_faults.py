@@ -8,8 +8,7 @@ from scipy.spatial.transform import Rotation
 
 from spacecraft_mpc import InputError, load_scenario, simulate
 from spacecraft_mpc.core.status import GovernorStatus, Status
-from spacecraft_mpc.design.guidance.governor import design_governor
-from spacecraft_mpc.flight.assembly import create_controller, host_arithmetic
+from spacecraft_mpc.flight.assembly import create_computer
 from spacecraft_mpc.model.signals import Reference, State
 from spacecraft_mpc.simulation.blocks import as_blocks
 from spacecraft_mpc.simulation.flying import record
@@ -136,19 +135,27 @@ def test_a_target_outside_the_zone_is_approached_and_named_until_it_moves_inside
 @pytest.mark.parametrize("arithmetic", ["fixed", "float"])
 def test_no_measurement_yields_a_torque_that_is_not_finite_or_over_the_limit(name, arithmetic):
     scenario = load_scenario(name, {"controller.arithmetic": arithmetic})
-    controller, rng = create_controller(scenario, runs=50), np.random.default_rng(0)
+    controller, rng = create_computer(scenario, runs=50), np.random.default_rng(0)
 
     def draw(*shape):
         odd = rng.choice([np.nan, np.inf, -np.inf, 0.0, 1e300, -1e9, 1e-300], (*shape, 50))
         return np.where(rng.uniform(size=(*shape, 50)) < 0.03, odd, rng.normal(size=(*shape, 50)))
 
+    def attitudes():
+        with np.errstate(all="ignore"):
+            quaternions = draw(4)
+            return quaternions / np.linalg.norm(quaternions, axis=0)
+
+    last, rate = 0.0, np.array(scenario["wheels.max_torque_rate"] or [np.inf])[:, None]
     for _ in range(10):
-        state = State(draw(4), draw(3), draw(scenario.wheel_count))
-        command = controller.step(state, Reference(draw(4), draw(3), draw(3, 5)))
+        state = State(attitudes(), draw(3), draw(scenario.wheel_count))
+        command = controller.control(state, Reference(attitudes(), draw(3), draw(3, 5)))
         assert np.all(np.abs(command.torque) <= scenario.spacecraft.max_torque[:, None])
         invalid = np.isnan(state.wheel_speeds).any(axis=0)
-        assert np.all(command.status[invalid] == Status.INVALID_INPUT)
-        assert not command.torque[:, invalid].any()
+        assert np.all(command.status[invalid] & Status.INVALID_INPUT)
+        fallen = np.maximum(np.abs(last) - rate * scenario.period, 0.0) + 0.0 * command.torque
+        assert np.abs(command.torque[:, invalid]) == pytest.approx(fallen[:, invalid], abs=1e-8)
+        last = command.torque
 
 
 def test_new_limits_and_inertia_take_over_between_two_steps():
@@ -158,8 +165,7 @@ def test_new_limits_and_inertia_take_over_between_two_steps():
     )
 
     def swap(loop):
-        loop.controller.swap(host_arithmetic(changed))
-        loop.governor.swap(design_governor(changed))
+        loop.computer.activate(create_computer(changed))
 
     flight = fly_with(scenario, {30: swap})
     assert np.abs(flight.torque[30]).max() > 1.9e-3
@@ -173,7 +179,7 @@ def test_a_change_that_admits_no_controller_leaves_the_old_one_flying():
 
     def attempt(loop):
         with pytest.raises(InputError, match=r"wheels\.inertia"):
-            loop.controller.swap(host_arithmetic(scenario.replace({"wheels.inertia": 1000})))
+            loop.computer.activate(create_computer(scenario.replace({"wheels.inertia": 1000})))
 
     assert np.array_equal(fly_with(scenario, {5: attempt}).torque, simulate(scenario).torque)
 
@@ -185,4 +191,4 @@ def test_the_preview_makes_the_controller_act_before_the_reference_does():
     coming[0, 1:] = 1.5 / 3000  # beyond the wheel's 1 N m, from the next period on
     reference = Reference(sample.reference.attitude, sample.reference.rate, coming)
     assert not sample.command.torque.any()
-    assert create_controller(scenario).step(sample.state, reference).torque[0, 0] < -0.1
+    assert create_computer(scenario).control(sample.state, reference).torque[0, 0] < -0.1

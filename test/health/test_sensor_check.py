@@ -6,26 +6,33 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from spacecraft_mpc import load_scenario
-from spacecraft_mpc.flight.sensor_check import SensorCheck
+from spacecraft_mpc import load_scenario, simulate
+from spacecraft_mpc.core.status import STOPPED, SensorFault, Status
+from spacecraft_mpc.flight.sensor_watch import SensorWatch
 from spacecraft_mpc.messages.mounting import Mounting
 from spacecraft_mpc.model.signals import State
 from spacecraft_mpc.simulation.loop import Loop
+from support.firmware import Library, fly_export
+from support.spacecraft import random_spacecraft
 
 RIGS = ["cubesat_3u", "cubesat_6u", "noisy_testbed", "air_bearing", "turntable"]
 
 
-def fly(scenario, distort=lambda state, time: state, push=lambda time: 0.0):
-    """The first complaint, and how full the fullest wheel was by then."""
-    loop, check, time = Loop([scenario]), SensorCheck(scenario), 0.0
+def fly(scenario, distort=lambda state, time: state, push=lambda time: 0.0, is_beside=False):
+    """The first complaint, and how full the fullest wheel was by then.
+
+    With `is_beside`, the controller has no check, and one is stepped beside it as a node does.
+    """
+    flown = scenario.replace({"controller.check_sensors": not is_beside})
+    loop, watch, time = Loop([flown]), SensorWatch(scenario, is_beside), 0.0
     measure, steady = loop.plant.measure, loop.plant.external_torque.copy()
     loop.plant.measure = lambda: distort(measure(), time)
     step = loop.plant.step
-    loop.plant.step = lambda command, *rest: step(command * (not check.wants_pause), *rest)
+    loop.plant.step = lambda command, *rest: step(command * (not watch.wants_pause), *rest)
     for sample in loop:
         time = sample.time
         loop.plant.external_torque = steady + push(time)
-        if cause := check.add(time, sample.measured):
+        if cause := watch.add(sample.measured, sample.command):
             break
     return cause, np.abs(sample.state.wheel_speeds[:, 0] / scenario.spacecraft.max_speed).max()
 
@@ -102,3 +109,36 @@ def test_no_push_and_no_wrong_inertia_is_taken_for_a_bad_sensor(name, seed):
         return size * (0 < phase < 1) * (np.sin(np.pi * phase) if seed > 1 else 1.0)
 
     assert fly(scenario.replace(heavier), push=push)[0] == ""
+
+
+def test_the_papers_formulation_is_checked_from_beside():
+    scenario = load_scenario("rest_to_rest", {"reference.rpy": [0.8, -0.5, 1.0]})
+    cause, fullest = fly(scenario, mounted(scenario, [180, 0, 0], "ned"), is_beside=True)
+    assert ("wrong axes" in cause, fullest < 0.6) == (True, True)
+    assert fly(scenario, is_beside=True)[0] == ""
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_any_spacecraft_whose_wheels_are_all_reversed_is_stopped(seed):
+    scenario = random_spacecraft(seed)
+    reversed_ = {"plant.wheel_axes": -scenario.spacecraft.wheel_axes.T}
+    flight = simulate(scenario.replace(reversed_ | {"simulation.duration": 300 * scenario.period}))
+    fill = np.min(scenario.spacecraft.max_momentum / scenario.spacecraft.max_torque)
+    assert flight.status[-1] & Status.SENSOR_FAULT or fill < 30 * scenario.period
+    assert not flight.torque[flight.status & Status.SENSOR_FAULT != 0].any()
+
+
+def test_an_export_stops_a_spacecraft_with_swapped_axes_until_it_is_reset(tmp_path):
+    scenario = load_scenario("cubesat_6u", {"simulation.duration": 30})
+    swapped = scenario.replace({"plant.wheel_axes": scenario.spacecraft.wheel_axes.T[:, [1, 2, 0]]})
+    flown = fly_export(swapped, tmp_path, events={140: lambda library: library.c.adcs_init()})
+    assert flown.outputs[139].sensor_fault == SensorFault.IMU_MISALIGNED
+    assert (flown.torques[60:140].any(), flown.torques[140].any()) == (False, True)
+    assert flown.fullest < 0.6
+
+
+def test_a_body_that_holds_still_to_the_bit_against_a_slight_torque_is_not_called_frozen(tmp_path):
+    library, level = Library(load_scenario("cubesat_6u"), tmp_path), np.array([0, 0, 0, 1.0])
+    for step in range(2000):
+        library.fly(level, np.zeros(3), 0.25 * step * np.array([1, 0, -1, 0]), level)
+        assert not library.output.status & STOPPED

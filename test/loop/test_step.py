@@ -1,17 +1,20 @@
 import re
+from graphlib import TopologicalSorter
 
 import numpy as np
 import pytest
 
 from spacecraft_mpc import load_scenario
 from spacecraft_mpc.core import layout
-from spacecraft_mpc.core.status import EstimatorStatus, GovernorStatus, Status
+from spacecraft_mpc.core.status import GovernorStatus, Status
+from spacecraft_mpc.design.tables import design_tables
 from spacecraft_mpc.embedded.export import export
-from spacecraft_mpc.flight.assembly import design_tables
+from spacecraft_mpc.flight.computer import Computer
 from support.cones import with_cones
 from support.spacecraft import random_spacecraft
 from support.tools import CORE, CORE_INCLUDES, CORE_SOURCES, ROOT, build_sanitised, call
 
+ROOMS = ["math", "tables", "navigation", "guidance", "health", "control", "loop"]
 LIMITED = {"wheels.max_torque_rate": 2e-3, "constraints.max_rate": 0.1}
 ZONE = {"constraints.max_rpy": [3.1, 1.5, 0.2], "constraints.min_rpy": [-3.14, -2, -3]}
 TORQUERS = {"magnetorquers": {"axes": [1, 0, 0, 0, 1, 0, 1, 1, 1] * 2, "max_dipole": 50}}
@@ -48,7 +51,7 @@ GPD = {"controller.solver": "gpd", "controller.max_iterations": 30}
 )
 def test_no_input_or_state_wraps_a_value_or_breaks_a_limit(scenario, tmp_path):
     export(scenario, tmp_path)
-    sources = [ROOT / "test/loop/step_fuzzer.c", *tmp_path.glob("*.c")]
+    sources = [f"-I{ROOT}/test/support", ROOT / "test/loop/step_fuzzer.c", *tmp_path.glob("*.c")]
     program = build_sanitised(tmp_path / "fuzz", f"-I{tmp_path}", *sources, "-lm")
     printed = call(program)
     call("gcc", "-O2", f"-I{tmp_path}", *sources, "-lm", "-o", tmp_path / "optimised")
@@ -71,27 +74,20 @@ def test_the_core_is_ansi_c_with_one_system_header_and_no_floating_point():
     assert not re.search(r"\b(float|double|malloc)\b", code)
 
 
-def test_python_and_c_agree_on_every_field_and_flag(tmp_path):
-    structs = ("input", "output", "state", "gain", "wheel", "row", "block", "settings")
-    structs += ("zone", "slew_wheel", "shares", "governor", "motion", "plan", "reference")
-    structs += ("rig", "drive", "predictor", "history", "thresholds", "monitor", "evidence")
-    structs += ("watch", "stage", "estimator", "estimate", "memory", "cone", "torquer")
-    flags = (*Status, *GovernorStatus, *EstimatorStatus)
-    facts = {f"SMPC_{flag.name}": flag.value for flag in flags}
-    slew = layout.GOVERNOR["slew"].fields
-    facts |= {f"offsetof(smpc_slew_settings, {key})": field[1] for key, field in slew.items()}
-    facts |= {f"SMPC_ROW_{kind.name}": kind.value for kind in layout.RowKind}
-    facts |= {f"SMPC_P_{name}": slot for name, slot in vars(layout.Slot).items() if name.isupper()}
-    for name in structs:
-        dtype = getattr(layout, name.upper())
-        facts[f"sizeof(smpc_{name})"] = dtype.itemsize
-        facts |= {f"offsetof(smpc_{name}, {key})": field[1] for key, field in dtype.fields.items()}
-    checks = "".join(f'_Static_assert({c} == {value}, "{c}");\n' for c, value in facts.items())
-    (tmp_path / "check.c").write_text(f'#include <stddef.h>\n#include "smpc_loop.h"\n{checks}')
-    call("gcc", *CORE_INCLUDES, "-fsyntax-only", tmp_path / "check.c")
+def test_calls_between_files_and_between_rooms_point_one_way(tmp_path):
+    call("gcc", "-c", *CORE_INCLUDES, *CORE_SOURCES, cwd=tmp_path)
+
+    def symbols(source, kind):
+        return set(call("nm", "-j", *kind.split(), tmp_path / f"{source.stem}.o").split())
+
+    homes = {name: path for path in CORE_SOURCES for name in symbols(path, "-g --defined-only")}
+    calls = {path: {homes[s] for s in symbols(path, "-u") & homes.keys()} for path in CORE_SOURCES}
+    assert len([*TopologicalSorter(calls).static_order()]) == len(CORE_SOURCES)
+    for caller, called in calls.items():
+        assert all(ROOMS.index(c.parent.name) <= ROOMS.index(caller.parent.name) for c in called)
 
 
 def test_the_binding_refuses_buffers_of_the_wrong_size():
-    tables = design_tables(load_scenario("large_slew"))
+    computer = Computer(design_tables(load_scenario("large_slew")), runs=2)
     with pytest.raises(ValueError, match="do not match"):
-        tables.step(np.zeros(2, layout.STATE), np.zeros(1, layout.INPUT))
+        computer.execute(layout.Stage.CONTROL, np.zeros(1, layout.INPUT))

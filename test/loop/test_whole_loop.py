@@ -33,10 +33,8 @@ def test_it_gives_the_torques_and_flags_of_simulate_bit_for_bit(name, changes, t
     scenario = load_scenario(name, changes)
     library, torques = Library(scenario, tmp_path), set()
     for sample in Loop([scenario]):
-        *sensed, field = (v if v is None else v[:, 0] for v in vars(sample.measured).values())
-        target = [v if v is None else v[:, 0] for v in vars(sample.target).values()]
-        torque = library.fly(*sensed, *target[:4], field)
-        if field is not None:
+        torque = library.follow(sample)
+        if sample.measured.field is not None:
             dipoles = np.array(library.output.dipole[:3]) * (library.scale["dipole"] / 2**30)
             assert np.array_equal(dipoles, sample.command.dipoles[:, 0])
         assert np.array_equal(torque, sample.command.torque[:, 0])

@@ -3,7 +3,7 @@ import pytest
 
 from spacecraft_mpc import load_scenario, simulate
 from spacecraft_mpc.core.status import EstimatorStatus
-from spacecraft_mpc.flight.assembly import create_estimator
+from spacecraft_mpc.flight.assembly import computer_without_qp
 from support.kalman import estimation_errors
 from support.rigs import pointing_against_tracker, with_tracker
 from support.spacecraft import errors
@@ -32,11 +32,14 @@ def test_a_blind_minute_and_many_outliers_do_not_move_the_spacecraft():
 
 
 def test_a_jump_is_refused_until_it_has_lasted_and_silence_is_flagged():
-    estimator, rng = create_estimator(load_scenario("star_tracker")), np.random.default_rng(0)
+    estimator, rng = computer_without_qp(load_scenario("star_tracker")), np.random.default_rng(0)
 
     def second(attitude):
         sample = attitude + 5e-5 * rng.normal(size=(4, 1)) * attitude.any()
-        steps = [(estimator.step(sample, STILL)[0], estimator.status[0]) for _ in range(5)]
+        steps = [
+            (estimator.estimate(sample, STILL)[0], int(estimator.outputs["estimator_status"][0]))
+            for _ in range(5)
+        ]
         return steps[-1][0], steps[0][1] | steps[-1][1]
 
     assert not any(second(LEVEL)[1] for _ in range(30))

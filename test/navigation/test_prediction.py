@@ -32,7 +32,7 @@ def test_a_lateness_that_is_not_there_is_unlearnt():
     loop = Loop([load_scenario("cubesat_6u")])
     for sample in loop:
         if sample.time == 1.0:
-            loop.controller.arithmetic.states["history"]["latency"] = 2**30
+            loop.computer.memories["history"]["latency"] = 2**30
     assert sample.command.latency[0] == 0
     assert np.abs(sample.torque).max() < 1e-6
 

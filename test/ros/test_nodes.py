@@ -13,7 +13,7 @@ from trajectory_msgs.msg import MultiDOFJointTrajectory, MultiDOFJointTrajectory
 from spacecraft_mpc import load_scenario, simulate
 from spacecraft_mpc.ros.process import LATCHED
 from support.ros import angle_to, said, stamp
-from support.tools import PATIENCE
+from support.tools import PATIENCE, needs_boards
 
 NODES = ("simulator", "governor", "controller")
 ENDLESS = load_scenario(
@@ -91,15 +91,16 @@ def test_a_moving_target_is_followed_without_lag_and_replays(ros, cli):
     assert cli("replay", bag)[0] == 0
 
 
-def test_parameters_change_the_limits_in_flight_and_bad_ones_are_refused(ros, cli):
+@pytest.mark.parametrize("node", ["controller", pytest.param("bridge", marks=needs_boards)])
+def test_parameters_change_the_limits_in_flight_and_bad_ones_are_refused(ros, cli, node):
     swinging = {"reference.sinusoid": {"amplitude": 1.0, "period": 20}}
     scenario = ENDLESS.replace(swinging)
     torques, references = ros.listen("wheel_torques"), ros.listen("reference")
     diagnostics, bag = ros.listen("/diagnostics"), ros.folder / "bag"
     recorder = ros.start("recorder", scenario, "-p", f"bag:={bag}")
     simulator = ros.start("simulator", scenario, "-p", "await_recorder:=true")
-    for node in NODES[1:]:
-        ros.start(node, scenario)
+    for name in ("governor", node):
+        ros.start(name, scenario)
     ros.until(lambda: said(diagnostics, "controller", "saturated"))
 
     assert ros.set_parameter("controller", "wheels.max_torque", 1e-4).successful
@@ -107,6 +108,9 @@ def test_parameters_change_the_limits_in_flight_and_bad_ones_are_refused(ros, cl
     assert not refusal.successful
     assert "triangle inequality" in refusal.reason
     assert not ros.set_parameter("controller", "controller.period", 0.1).successful
+    if node == "bridge":
+        refusal = ros.set_parameter("controller", "wheels.max_torque", 1.0)
+        assert "wheels.max_torque: needs a new export" in refusal.reason
     count = len(torques)
     ros.until(lambda: len(torques) > count + 300)
     assert np.abs([message.effort for message in torques[-30:]]).max() == pytest.approx(

@@ -4,11 +4,9 @@ import numpy as np
 import pytest
 
 from spacecraft_mpc import load_scenario, simulate
-from spacecraft_mpc.plant import layout
 from spacecraft_mpc.simulation.blocks import as_blocks
 from spacecraft_mpc.simulation.flying import record
 from spacecraft_mpc.simulation.loop import Loop
-from support.tools import ROOT, call
 
 TIMELINE = {"reference.pointing.times": [0, 30, 55], "initial.rate_deg": [30, 0, 5]}
 FAILURE = {"faults.wheel_failure": {"wheel": 2, "time": 40}, "sensors.delay": 1}
@@ -35,16 +33,3 @@ def test_both_give_the_same_bits(name, changes):
     compiled, stepped = simulate(scenario), record(scenario, as_blocks(Loop([scenario]), 7))
     for column, values in vars(compiled).items():
         assert np.array_equal(values, getattr(stepped, column)), column
-
-
-def test_python_and_c_agree_on_the_plants_structs(tmp_path):
-    facts = {}
-    for name, dtype in vars(layout).items():
-        if isinstance(dtype, np.dtype):
-            struct = "plant" if name == "PLANT" else f"plant_{name.lower()}"
-            facts[f"sizeof({struct})"] = dtype.itemsize
-            facts |= {f"offsetof({struct}, {key})": field[1] for key, field in dtype.fields.items()}
-    checks = "".join(f'_Static_assert({c} == {value}, "{c}");\n' for c, value in facts.items())
-    (tmp_path / "check.c").write_text(f'#include <stddef.h>\n#include "plant.h"\n{checks}')
-    assert len(facts) > 80
-    call("gcc", f"-I{ROOT}/spacecraft_mpc/plant/c", "-fsyntax-only", tmp_path / "check.c")

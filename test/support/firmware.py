@@ -2,6 +2,7 @@
 
 import ctypes
 import re
+import shutil
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,6 +25,7 @@ class Input(ctypes.Structure):
         ("reference_acceleration", WORD * 12),
         ("cone_direction", WORD * 24),
         ("magnetic_field", WORD * 3),
+        *((name, WORD) for name in ("disable_wheels", "enable_wheels", "is_invalid")),
     )
 
 
@@ -34,6 +36,10 @@ class Output(ctypes.Structure):
         *((name, WORD) for name in ("governor_status", "estimator_status", "latency")),
         ("wheel_speed", WORD * 8),
         ("dipole", WORD * 6),
+        *((name, WORD) for name in ("disabled_wheels", "sensor_fault")),
+        ("attitude", WORD * 4),
+        *((name, WORD * 3) for name in ("rate", "gyro_bias", "tracking_error")),
+        *((name, ctypes.c_uint32) for name in ("on_target", "tables_checksum")),
     )
 
 
@@ -43,11 +49,34 @@ class Library:
     def __init__(self, scenario, folder):
         export(scenario, folder, "adcs")
         call("gcc", "-O1", "-shared", "-fPIC", *folder.glob("*.c"), "-o", folder / "adcs.so")
-        self.c = ctypes.CDLL(str(folder / "adcs.so"))
+        self.folder, self.orders = folder, {}
+        self.reboot()
         found = re.findall(r"#define ADCS_(\w+)_SCALE \{?([^}/]*)", (folder / "adcs.h").read_text())
         self.scale = {name.lower(): np.array(text.split(","), float) for name, text in found}
         self.output = Output()
+
+    def reboot(self):
+        """A fresh copy of the library has none of the old one's RAM."""
+        path = self.folder / f"boot{len([*self.folder.glob('*.so')])}.so"
+        self.c = ctypes.CDLL(str(shutil.copy(self.folder / "adcs.so", path)))
         self.c.adcs_init()
+
+    def load(self, upload):
+        return self.c.adcs_load(upload, len(upload))
+
+    def save(self):
+        buffer = ctypes.create_string_buffer(20_000)
+        size = self.c.adcs_save(buffer, len(buffer))
+        return buffer.raw[:size]
+
+    def restore(self, saved):
+        return self.c.adcs_restore(saved, len(saved))
+
+    def follow(self, sample):
+        """One step, on the measurements and the target of a simulated one."""
+        *sensed, field = (v if v is None else v[:, 0] for v in vars(sample.measured).values())
+        target = [v if v is None else v[:, 0] for v in vars(sample.target).values()]
+        return self.fly(*sensed, *target[:4], field)
 
     def fly(
         self,
@@ -75,7 +104,7 @@ class Library:
             signals["cone_direction"] = np.ravel(cones)
         if field is not None:
             signals["magnetic_field"] = field / scale["magnetic_field"]
-        self.input = Input()
+        self.input = Input(**self.orders)
         for name, values in signals.items():
             getattr(self.input, name)[: len(values)] = [round(value * ONE) for value in values]
         self.c.adcs_fly(ctypes.byref(self.input), ctypes.byref(self.output))
@@ -87,14 +116,20 @@ class Flown:
     errors: np.ndarray  # rad, at each step
     fullest: float  # of any wheel's speed limit
     attitudes: np.ndarray
+    torques: np.ndarray
+    outputs: list
 
     def settling_steps(self, band=1e-3):
         return np.flatnonzero(self.errors > band)[-1] + 1
 
 
-def fly_export(scenario, folder, target_at=None, disturbance=0.0):
-    """Euler's equations in the body's rate and the wheels' relative speeds, by Runge-Kutta."""
-    library, craft, period = Library(scenario, folder), scenario.spacecraft, scenario.period
+def fly_export(scenario, folder, target_at=None, disturbance=0.0, events=None):
+    """Euler's equations in the body's rate and the wheels' relative speeds, by Runge-Kutta.
+
+    Each event is called with the library, before the step that is its key.
+    """
+    library, craft, period = Library(scenario, folder), scenario.true_spacecraft, scenario.period
+    torques, outputs = [], []
     storing = craft.wheel_axes * craft.wheel_inertia
     inverse = np.linalg.inv(
         np.block([[craft.inertia, storing], [storing.T, np.diag(craft.wheel_inertia)]])
@@ -114,7 +149,10 @@ def fly_export(scenario, folder, target_at=None, disturbance=0.0):
         states.append(state)
         targets.append(target[0])
         seen = states[max(step - scenario["sensors.delay"], 0)]
+        (events or {}).get(step, id)(library)
         torque = library.fly(seen[:4], seen[4:7], seen[7:], *target)
+        torques.append(torque)
+        outputs.append(Output.from_buffer_copy(library.output))
         assert np.all(np.abs(torque) <= craft.max_torque)
         for h in [period / 2] * 2:
             first = slope(state, torque)
@@ -126,4 +164,5 @@ def fly_export(scenario, folder, target_at=None, disturbance=0.0):
         state[:4] /= np.linalg.norm(state[:4])
     states = np.array(states)
     errors = (Rotation.from_quat(targets).inv() * Rotation.from_quat(states[:, :4])).magnitude()
-    return Flown(errors, np.abs(states[:, 7:] / craft.max_speed).max(), states[:, :4])
+    fullest = np.abs(states[:, 7:] / craft.max_speed).max()
+    return Flown(errors, fullest, states[:, :4], np.array(torques), outputs)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from spacecraft_mpc.design.navigation.estimator import noise_model
-from spacecraft_mpc.flight.assembly import create_estimator
+from spacecraft_mpc.flight.assembly import computer_without_qp
 from spacecraft_mpc.simulation.loop import Loop
 
 
@@ -43,11 +43,11 @@ class Mekf:
 
 def estimation_errors(scenario):
     """(steps, 2): those of the core's estimator and of the filter, on one flight's samples."""
-    ours, theirs, errors = create_estimator(scenario), Mekf(scenario), []
+    ours, theirs, errors = computer_without_qp(scenario), Mekf(scenario), []
     for sample in Loop([scenario]):
         seen, truth = sample.measured, Rotation.from_quat(sample.state.attitude[:, 0])
         estimates = (
-            Rotation.from_quat(ours.step(seen.attitude, seen.rate)[0][:, 0]),
+            Rotation.from_quat(ours.estimate(seen.attitude, seen.rate)[0][:, 0]),
             theirs.step(seen.attitude[:, 0], seen.rate[:, 0]),
         )
         errors.append([(truth.inv() * estimate).magnitude() for estimate in estimates])

@@ -11,6 +11,8 @@ import numpy as np
 import psutil
 import pytest
 
+from spacecraft_mpc.embedded.boards import BOARDS
+
 ROOT = Path(__file__).parents[2]
 DATA = ROOT / "test" / "data"
 CORE = ROOT / "spacecraft_mpc" / "core" / "c"
@@ -26,6 +28,10 @@ def needs(*tools):
 
 
 needs_boards = needs("arm-none-eabi-gcc", "qemu-system-arm")
+EVERY_BOARD = [
+    pytest.param(cpu, marks=needs(board.compiler.name, board.emulator.name))
+    for cpu, board in BOARDS.items()
+]
 
 
 def command(*arguments, **options):

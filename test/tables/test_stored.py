@@ -6,14 +6,15 @@ import pytest
 
 from spacecraft_mpc import load_scenario
 from spacecraft_mpc.core import layout, stored
-from spacecraft_mpc.flight.assembly import design_tables
+from spacecraft_mpc.design.tables import design_tables
+from spacecraft_mpc.flight.computer import Computer
 
 
 @pytest.mark.parametrize("name", ["wheel_failure", "all_constraints", "star_tracker", "turntable"])
 def test_tables_come_back_whole(name):
     tables = design_tables(load_scenario(name, {"constraints.max_rpy": 2}))
     again = stored.from_json(stored.to_json(tables))
-    assert (again.checksum, again.loop_checksum) == (tables.checksum, tables.loop_checksum)
+    assert again.struct == tables.struct
     assert (again.scales, again.residual_unit) == (tables.scales, tables.residual_unit)
 
 
@@ -37,6 +38,6 @@ def test_damaged_tables_are_refused_or_stay_within_their_arrays():
         except ValueError:
             refused += 1
             continue
-        output = tables.fly(np.zeros(1, layout.MEMORY), inputs)
+        output = Computer(tables).execute(layout.Stage.WHOLE_LOOP, inputs)
         assert np.abs(output["torque"]).max() <= layout.ONE
     assert 500 < refused < 1400

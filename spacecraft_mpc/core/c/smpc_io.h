@@ -27,9 +27,11 @@
 #define SMPC_UNDERACTUATED 0x200u   /* the working wheels no longer span three axes */
 #define SMPC_DRIVES_IN_DOUBT 0x400u /* the drives have no power, or the model of them is wrong */
 #define SMPC_NO_FIELD 0x800u        /* it is zero or beyond full scale, so every dipole is zero */
-/* A quaternion is over 10% from unit length. The torque goes to zero: at once or, under a limit
- * on its rate, as fast as that allows. */
-#define SMPC_INVALID_INPUT 0x10000u
+/* With any of these three, dipoles and torque go to zero: the torque at once or, under a limit on
+ * its rate, as fast as that allows. */
+#define SMPC_CHECKING_SENSORS 0x2000u /* for a few periods, to tell a push from a wrong sensor */
+#define SMPC_SENSOR_FAULT 0x4000u     /* until the loop is reset; sensor_fault says which */
+#define SMPC_INVALID_INPUT 0x10000u   /* is_invalid, or a quaternion over 10% from unit length */
 
 /* The governor's flags. */
 #define SMPC_TARGET_OUTSIDE_ZONE 0x01u /* the reference goes to the nearest attitude inside */
@@ -41,10 +43,26 @@
 #define SMPC_TARGET_IN_CONE 0x40u      /* the reference goes to the nearest attitude allowed */
 #define SMPC_IN_CONE 0x80u             /* the spacecraft is, and leaves by the shortest way */
 #define SMPC_DEAD_END 0x100u           /* walls bar every way that leads nearer to the target */
+/* A cone follows the Sun, nadir or the velocity, and its cone_direction is zero. It is held at the
+ * last direction given or, if there has been none, not at all. */
+#define SMPC_NO_CONE_DIRECTION 0x200u
 
 /* The estimator's flags. */
 #define SMPC_SAMPLE_REFUSED 0x1u /* this step's attitude was an outlier */
 #define SMPC_COASTING 0x2u       /* three samples in a row are missing or refused */
+
+/* The values of sensor_fault. */
+#define SMPC_IMU_FROZEN 1u     /* its reading repeats, whatever the wheels do */
+#define SMPC_IMU_MISALIGNED 2u /* the body turns as much as the wheels make it, about other axes */
+#define SMPC_IMU_INCOHERENT 3u /* its attitude does not follow its rate */
+
+/* Why an upload or a saved state is refused. */
+#define SMPC_WRONG_SIZE 1
+#define SMPC_DAMAGED 2
+#define SMPC_OTHER_FORMAT 3 /* it is of another kind, or of another version */
+#define SMPC_OTHER_EXPORT 4
+#define SMPC_OUT_OF_RANGE 5
+#define SMPC_OTHER_TABLES 6 /* the state was saved under another upload, so load that first */
 
 typedef struct {
     /* Flight: quaternion x, y, z, w, from body to inertial. Paper: roll, pitch, yaw. */
@@ -56,9 +74,13 @@ typedef struct {
     int32_t reference_rate[3];     /* in its own frame; flight only */
     /* The target's is the first. A reference has its mean over each move. Flight only. */
     int32_t reference_acceleration[SMPC_MAX_MOVES][3];
-    /* Inertial, of any length over 1/500: keep-out cones first. Zeros leave the scenario's. */
+    /* Inertial, of any length over 1/500: keep-out cones first. Zeros leave a fixed one. */
     int32_t cone_direction[SMPC_MAX_CONES][3];
     int32_t magnetic_field[3]; /* body frame. Pass zeros in place of a reading that is stale */
+    /* Orders from the ground, one bit a wheel. Each stands until the other is given. */
+    uint32_t disable_wheels; /* never to be driven or probed, even if too few axes remain */
+    uint32_t enable_wheels;  /* back in use, and cleared of any verdict */
+    uint32_t is_invalid;     /* not zero if this step's measurements must not be used */
 } smpc_input;
 
 typedef struct {
@@ -72,6 +94,15 @@ typedef struct {
     int32_t latency; /* by which the loop has proved later than declared; full scale is a period */
     int32_t wheel_speed[SMPC_MAX_WHEELS]; /* the commands, for drives that take speeds; else 0 */
     int32_t dipole[SMPC_MAX_TORQUERS];    /* full scale is each torquer's limit */
+    uint32_t disabled_wheels;             /* by the ground; they are among failed_wheels too */
+    uint32_t sensor_fault;
+    /* Telemetry, from the whole loop alone. */
+    int32_t attitude[4];       /* the estimate, or the measurement; zeros while there is none */
+    int32_t rate[3];           /* likewise, less the gyro's bias */
+    int32_t gyro_bias[3];      /* on the scale of a rate */
+    int32_t tracking_error[3]; /* the turn from the target to the body; full scale is pi */
+    uint32_t on_target;        /* 1 if that is in the settling band, now and a period on */
+    uint32_t tables_checksum;  /* of those in use, which shows that an upload has been taken */
 } smpc_output;
 
 #endif

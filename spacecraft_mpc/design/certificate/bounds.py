@@ -106,14 +106,16 @@ def _ranges(design: Design, tables: Tables, scale: float) -> list[Range]:
         Range("a row's violation", 2.0 * layout.RANGE + rounding, 2.0**31, bits),
     ]
     if design.tuning:
-        parts = np.hstack([tables.settings["body_momentum"], tables.settings["wheel_momentum"]])
+        parts = np.hstack(
+            [tables["controller"]["body_momentum"], tables["controller"]["wheel_momentum"]]
+        )
         momentum = float(np.abs(parts.astype(float)).sum(axis=1).max())
         ranges.append(Range("a quaternion or cross product", 4.0 * ONE * ONE, 2.0**63, 60))
         ranges.append(Range("angular momentum", momentum, ONE, 30))
-        ranges += _governor_ranges(tables.governor.settings["slew"])
+        ranges += _governor_ranges(tables["governor"]["slew"])
     if tables.uses_gpd:
         return [*ranges, Range("multipliers", layout.RANGE, layout.RANGE, bits, Basis.CLAMPED)]
-    multipliers = int(tables.settings["max_iterations"]) * _MULTIPLIER_STEP
+    multipliers = int(tables["controller"]["max_iterations"]) * _MULTIPLIER_STEP
     return [
         *ranges,
         Range("entries of the QR factors", 1.001 * ONE, 2.0**31, 30),
@@ -144,7 +146,7 @@ def _parameter_errors(design: Design, tables: Tables) -> Array:
             (Slot.RATE_ERROR, "rate_error_gain"),
             (Slot.GYROSCOPIC, "gyroscopic_gain"),
         ):
-            gain = tables.settings[name]
+            gain = tables["controller"][name]
             errors[slot : slot + 3] *= gain["mantissa"] / ONE * 2.0 ** gain["exponent"] + 1.0
     return errors
 
@@ -161,8 +163,8 @@ def _rounding(design: Design, tables: Tables, index: int, scale: float) -> tuple
     first = rows["kind"] == RowKind.FIRST_MOVE
     full_torque = block.upper[first] * scale
     moves = [row.is_move for row in block.rows]
-    drift = 0.5 * math.sqrt(block.normals.shape[1]) * int(tables.settings["max_iterations"])
-    shifts = errors[moves] + int(tables.settings["tolerance"]) + drift
+    drift = 0.5 * math.sqrt(block.normals.shape[1]) * int(tables["controller"]["max_iterations"])
+    shifts = errors[moves] + int(tables["controller"]["tolerance"]) + drift
     amplified = drift + _sensitivity(block.normals[first], block.normals[moves], shifts)
     return (
         float((errors[first] / full_torque).max()),

@@ -47,8 +47,8 @@ def bound_work(tables: Tables) -> Work:
     # Only the blocks of one failure run in a step.
     iterations: Counter[int] = Counter()
     instructions: Counter[int] = Counter()
-    limit = int(tables.settings["max_iterations"])
-    dot = _unrolled_dot if tables.has_equal_blocks else _dot
+    limit = int(tables["controller"]["max_iterations"])
+    dot = _unrolled_dot if tables.build["EQUAL_BLOCKS"] else _dot
     solve = _gpd if tables.uses_gpd else _active_set
     for block in tables.blocks:
         failed, n, width, rows, hard = block.tolist()[:5]
@@ -57,12 +57,16 @@ def bound_work(tables: Tables) -> Work:
         instructions[failed] += sum(solve(n, m, limit, dot(n)) for m in solved)
         instructions[failed] += 100 + 8 * width + rows * (dot(width) + 70)
         instructions[failed] += min(n, hard) * (dot(n) + _SCALE + 60)
-    wheels, moves = (int(tables.settings[name]) for name in ("wheel_count", "move_count"))
+    wheels, moves = (int(tables["controller"][name]) for name in ("wheel_count", "move_count"))
     controller = max(instructions.values()) + 300 + 30 * len(tables.blocks) + 250 * wheels
+    # An upload may need its inputs and outputs converted.
+    controller += 150 + (_SCALE + 50) * (3 * wheels + 3 * moves + 12 * bool(moves))
+    controller += (_SCALE + 50) * len(tables.scales.dipole)
     if moves:
-        controller += 1700 + 400 * moves + _rig(tables.rig, wheels)
-    governor = _flight_governor(tables.governor.settings) if moves else 1100
-    estimator = _ESTIMATOR * tables.estimator.is_used
+        controller += 1700 + 400 * moves + _rig(tables, wheels)
+    governor = _flight_governor(tables["governor"]) if moves else 1100
+    governor += _DIRECTION + _ARCTANGENT + 1200 if moves else 200  # the telemetry
+    estimator = _ESTIMATOR * tables.has_estimator
     return Work(max(iterations.values()), controller, controller + governor + estimator)
 
 
@@ -74,8 +78,8 @@ def _unrolled_dot(count: int) -> int:
     return 8 + 3 * count
 
 
-def _rig(rig: Array, wheels: int) -> int:
-    """The predictor, the monitor, the probes and the speed commands."""
+def _rig(rig: Tables, wheels: int) -> int:
+    """The predictor, the monitor, the probes, the sensor check and the speed commands."""
     predictor, monitor = rig["predictor"], rig["monitor"]
     speed_after = _SCALE + 80
     timing = _DIRECTION + _ROOT + 370 + 140 * wheels
@@ -90,8 +94,9 @@ def _rig(rig: Array, wheels: int) -> int:
         + lead * bool(predictor["is_late"])
         + magnets * bool(torquers)
         + speeds * bool(predictor["takes_speeds"])
-        + (250 + 520 * wheels) * bool(monitor["patience"] or not rig["version"])
+        + (250 + 520 * wheels) * bool(monitor["patience"])
         + (250 + 330 * wheels) * bool(monitor["solo_periods"])
+        + (2300 + 130 * wheels) * bool(rig["sensor_check"]["patience"])
     )
 
 
@@ -175,5 +180,5 @@ def _cone_walls(cones: int) -> int:
     edge = closeness + _CONE_AXES + _TURN + _DIRECTION + 7 * _VECTOR
     push = cones * closeness + 2 * edge + _DIRECTION + _ROOT + 4 * _VECTOR
     seek = 4 * (2 * _DIRECTION + _ARCTANGENT + 300) + _TURN + 3 * _DIRECTION + 20 * _VECTOR
-    each = _DIRECTION + 8 * closeness + _SINE + 2 * _ROOT + 3 * _ARC_GAP + 300
+    each = 2 * _DIRECTION + 8 * closeness + _SINE + 2 * _ROOT + 3 * _ARC_GAP + 300
     return 3 * 8 * push + seek + 3 * _ARC + 4 * _ROOT + 400 + cones * each

@@ -61,13 +61,13 @@ class Design:
         return float(2.0 ** max(np.floor(np.log2(wanted)), np.ceil(np.log2(needed))))
 
 
-def design_controller(scenario: Scenario, limits: WheelLimits | None = None) -> Design:
+def design_controller(scenario: Scenario, is_split: bool = True) -> Design:
     """Formulate and presolve. Raises InputError if the numbers admit no controller."""
-    if scenario["controller.arithmetic"] == "fixed" and not limits:
+    if scenario["controller.arithmetic"] == "fixed":
         for key, cause in coarse_limits(scenario, HOPELESS):
             raise scenario.error(key, cause)
     try:
-        limits = limits or wheel_limits(scenario)
+        limits = wheel_limits(scenario)
         if scenario["controller.formulation"] == "paper":
             qp = presolve.eliminate_free_variables(paper.formulate(scenario))
             return Design(scenario, None, limits, presolve.split(presolve.drop_redundant_rows(qp)))
@@ -75,7 +75,9 @@ def design_controller(scenario: Scenario, limits: WheelLimits | None = None) -> 
         blocks = [
             block
             for failed in _planned_failures(scenario)
-            for block in presolve.split(flight.formulate(scenario, tuning, limits, failed), failed)
+            for block in presolve.split(
+                flight.formulate(scenario, tuning, limits, failed), failed, is_split
+            )
         ]
     except np.linalg.LinAlgError as error:
         cause = f"no controller can be designed from these weights and this period ({error})"

@@ -15,9 +15,9 @@ from ...core.layout import RowKind, Slot
 from ...model.spacecraft import usable
 from ...model.vectors import Array
 from ...scenario import Scenario
-from ..tuning import Tuning, move_lengths
+from ..tuning import Tuning, move_lengths, tune
 from .qp import ParametricQp, QpBuilder
-from .wheel_limits import WheelLimits
+from .wheel_limits import WheelLimits, wheel_limits
 
 _RATE_CAUTION = 1.5
 _RATE_SHARE = 0.99  # of the body rate limit; the rest absorbs torque that the model lacks
@@ -80,6 +80,16 @@ def formulate(
             qp.bound(rate + (rate_ahead - 1.0) * rate_step, -limit, limit, RowKind.BODY)
     qp.penalise(error, np.kron(terminal, metric))
     return qp.build()
+
+
+def stiffness(scenario: Scenario) -> float:
+    """The acceleration with which the first move answers an attitude error, in 1/s^2, while no
+    limit binds. The cost is the same about every axis, so this is too."""
+    craft, tuning = scenario.spacecraft, tune(scenario)
+    qp = formulate(scenario, tuning, wheel_limits(scenario))
+    shares = -np.linalg.solve(qp.hessian, qp.gradient[:, Slot.ERROR : Slot.ERROR + 3])
+    torques = (craft.wheel_axes * craft.max_torque) @ shares[: craft.wheel_count]
+    return float(np.trace(craft.turning(torques) / tuning.error_range) / np.trace(craft.freedom))
 
 
 def _error_model(period: float, tuning: Tuning) -> tuple[Array, Array, Array, Array]:

@@ -71,14 +71,15 @@ def drop_redundant_rows(qp: ParametricQp) -> ParametricQp:
     return replace(qp, rows=tuple(kept))
 
 
-def split(qp: ParametricQp, failed_wheels: int = 0) -> list[Block]:
+def split(qp: ParametricQp, failed_wheels: int = 0, is_split: bool = True) -> list[Block]:
     """Separate the parts that share no variable, and scale each to least-distance form."""
     rows = [row for row in qp.rows if row.on_variables.any() and not row.windowed]
     rows.sort(key=lambda row: (row.kind is not RowKind.FIRST_MOVE, not row.hard))
     involves = np.array([_significant(row.on_variables) for row in rows])
     diagonal = np.sqrt(np.diag(qp.hessian))
     coupled = np.abs(qp.hessian) > _NEGLIGIBLE * np.outer(diagonal, diagonal)
-    count, labels = connected_components(coupled | (involves.T @ involves), directed=False)
+    coupled |= (involves.T @ involves) | (not is_split)
+    count, labels = connected_components(coupled, directed=False)
     blocks = []
     for label in range(count):
         members = labels == label

@@ -5,14 +5,10 @@ from typing import Any
 import numpy as np
 
 from ...core import layout
-from ...core.layout import ONE, RowKind
+from ...core.layout import ONE, RowKind, Slot
 from ...core.scales import to_q30
-from ...core.tables import Tables
 from ...model.vectors import Array
-from ..guidance.governor import design_governor
-from ..health.monitor import design_rig
-from ..integers import controllable_masks, spin_axes, to_gain
-from ..navigation.estimator import design_estimator
+from ..integers import to_fraction, to_gain
 from ..tuning import Tuning, momentum_range
 from .design import Design
 from .presolve import Block
@@ -21,36 +17,40 @@ RATE_TOLERANCE = 1.001
 _MAX_EXPONENT = 24
 
 
-def quantise(design: Design) -> Tables:
-    """Raises InputError if a row cannot be written in the solver's format at all."""
-    scale = counts_per_limit(design)
-    blocks = np.zeros(len(design.blocks), layout.BLOCK)
-    rows: list[Array] = []
-    coefficients: list[Array] = []
-    for index, block in enumerate(design.blocks):
-        own_rows, offsets = _rows(design, block, scale)
-        slots = np.flatnonzero(offsets.any(axis=0)) if offsets.any() else np.array([0])
-        blocks[index] = (
-            block.failed_wheels,
-            block.normals.shape[1],
-            len(slots),
-            len(own_rows),
-            block.hard_count,
-            sum(map(len, rows)),
-            sum(map(len, coefficients)),
-            int(ONE / max(1.0, np.linalg.norm(block.normals, 2) ** 2)),
-        )
-        rows.append(own_rows)
-        coefficients += [slots, offsets[:, slots].ravel(), to_q30(block.normals).ravel()]
-    if np.bincount(blocks["failed_wheels"], blocks["row_count"]).max() > layout.MAX_ROWS:
+def set_blocks(tables: Any, design: Design, least_width: int) -> None:
+    """Each block reads at least `least_width` parameters, if need be with coefficients of zero."""
+    scale, first_row, first_coefficient = counts_per_limit(design), 0, 0
+    if sum(len(block.rows) for block in design.blocks) > layout.MAX_ROWS:
         cause = f"the QP has more than the limit of {layout.MAX_ROWS} rows; shorten the horizon"
         raise design.scenario.error("controller.horizon", cause)
-    pool = np.concatenate(coefficients).astype(np.int32)
-    governor = design_governor(design.scenario)
-    estimator = design_estimator(design.scenario, governor.scales)
-    rig = design_rig(design.scenario, governor)
-    settings, all_rows = _settings(design, scale), np.concatenate(rows)
-    return Tables(settings, blocks, all_rows, pool, rig, governor, estimator, 1.0 / scale)
+    for index, block in enumerate(design.blocks):
+        offsets = _set_rows(tables["rows"][first_row:][: len(block.rows)], design, block, scale)
+        slots = _slots(design, offsets)
+        padding = max(least_width - len(slots), 0)
+        offsets = np.pad(offsets[:, slots], ((0, 0), (0, padding)))
+        pool = [np.pad(slots, (0, padding)), offsets.ravel(), to_q30(block.normals).ravel()]
+        tables["blocks"][index] = (
+            block.failed_wheels,
+            block.normals.shape[1],
+            offsets.shape[1],
+            len(block.rows),
+            block.hard_count,
+            first_row,
+            first_coefficient,
+            int(ONE / max(1.0, np.linalg.norm(block.normals, 2) ** 2)),
+        )
+        count = sum(map(len, pool))
+        tables["coefficients"][first_coefficient:][:count] = np.concatenate(pool)
+        first_row, first_coefficient = first_row + len(block.rows), first_coefficient + count
+
+
+def _slots(design: Design, offsets: Array) -> Array:
+    """A flight block reads whole vectors, which leaves room for an upload's products of inertia."""
+    is_read = np.asarray(offsets.any(axis=0))
+    if design.tuning:
+        vectors = is_read[Slot.ERROR :].reshape(-1, 3)
+        vectors |= vectors.any(axis=1, keepdims=True)
+    return np.flatnonzero(is_read) if is_read.any() else np.array([0])
 
 
 def counts_per_limit(design: Design) -> float:
@@ -58,7 +58,8 @@ def counts_per_limit(design: Design) -> float:
     return float(2.0 ** design.scenario["controller.fraction_bits"] / design.solver_unit)
 
 
-def _rows(design: Design, block: Block, scale: float) -> tuple[Array, Array]:
+def _set_rows(rows: Any, design: Design, block: Block, scale: float) -> Array:
+    """Returns their offsets, each in its row's format."""
     # Half a count for each rounded coefficient and bound keeps every sum within range.
     room = layout.RANGE - layout.PARAMETERS
     exponents = np.ceil(np.log2(np.maximum(block.largest_values * scale / room, 1.0)))
@@ -67,7 +68,6 @@ def _rows(design: Design, block: Block, scale: float) -> tuple[Array, Array]:
         raise design.scenario.error("controller.fraction_bits", cause)
     own_scale = scale / 2.0**exponents
 
-    rows = np.zeros(len(block.rows), layout.ROW)
     rows["exponent"] = exponents
     rows["kind"] = [row.kind for row in block.rows]
     rows["wheel"] = [row.wheel for row in block.rows]
@@ -76,15 +76,12 @@ def _rows(design: Design, block: Block, scale: float) -> tuple[Array, Array]:
     for index in np.flatnonzero(rows["kind"] == RowKind.FIRST_MOVE):
         full_torque = max(int(rows["upper"][index]), 1) * 2.0 ** exponents[index]
         rows["to_torque"][index] = to_gain(ONE / full_torque)
-    return rows, np.rint(block.offsets * own_scale[:, None])
+    return np.rint(block.offsets * own_scale[:, None])
 
 
-def _settings(design: Design, scale: float) -> Array:
-    scenario = design.scenario
-    settings: Any = np.zeros((), layout.SETTINGS)
-    settings["formulation"] = layout.FORMULATIONS.index(scenario["controller.formulation"])
-    settings["solver"] = layout.SOLVERS.index(scenario["controller.solver"])
-    settings["wheel_count"] = scenario.wheel_count
+def set_controller(settings: Any, design: Design) -> None:
+    scenario, scale = design.scenario, counts_per_limit(design)
+    settings["solver"] = layout.HOST[f"SOLVER_{scenario['controller.solver'].upper()}"]
     settings["block_count"] = len(design.blocks)
 
     variables = max(block.normals.shape[1] for block in design.blocks)
@@ -106,30 +103,24 @@ def _settings(design: Design, scale: float) -> Array:
     _set_wheels(settings["wheel"], design)
     if design.tuning:
         _set_tracking(settings, design, design.tuning)
-    return np.asarray(settings)
 
 
 def _set_wheels(wheels: Array, design: Design) -> None:
     limits, craft = design.limits, design.scenario.spacecraft
     speed_range = 2.0 * craft.max_speed
-    axes = spin_axes(craft, design.tuning.rate_range if design.tuning else 0.0)
     for index, steps_in_range in enumerate(speed_range / limits.speed_step):
         wheels[index] = (
             min(int(limits.max_change[index] * ONE), 2 * ONE - 1),
             int(limits.speed[index] / speed_range[index] * ONE),
             to_gain(steps_in_range / limits.approach_steps),
-            axes[index],
-            to_gain(2.0 * speed_range[index] / limits.spin_step[index] * layout.IMPULSE_ONE / ONE),
-            0,
-            0,
+            to_q30(design.scenario.droop[index]),
         )
 
 
 def _set_tracking(settings: Any, design: Design, tuning: Tuning) -> None:
     scenario, craft = design.scenario, design.scenario.spacecraft
-    settings["move_count"] = scenario["controller.control_horizon"]
     rate_limit = np.array(scenario["constraints.max_rate"] or [np.inf] * 3)
-    settings["rate_limit"] = to_q30(RATE_TOLERANCE * rate_limit / tuning.rate_range)
+    settings["rate_limit"] = to_fraction(RATE_TOLERANCE * rate_limit / tuning.rate_range)
     settings["error_gain"] = [to_gain(2.0 / full) for full in tuning.error_range]
     settings["rate_error_gain"] = [
         to_gain(2.0 * tuning.rate_range / full) for full in tuning.rate_error_range
@@ -143,4 +134,3 @@ def _set_tracking(settings: Any, design: Design, tuning: Tuning) -> None:
     if craft.free_axis is None:  # else the bearing takes it
         cross_to_torque = 2.0 * tuning.rate_range * most / tuning.gyroscopic_range
         settings["gyroscopic_gain"] = to_gain(cross_to_torque)
-    settings["controllable"] = controllable_masks(craft)

@@ -1,23 +1,21 @@
-"""The governor's tables. core/c/smpc_governor.h says what each entry is."""
+"""The governor's tables. smpc_guidance.h says what each entry is."""
 
 import math
 from typing import Any
 
 import numpy as np
 
-from ...core import layout
-from ...core.layout import ONE
+from ...core.layout import MAX_COUNT, ONE
 from ...core.scales import ANGLE_RANGE, Scales, to_q30
-from ...core.tables import GovernorTables
 from ...scenario import Scenario
 from ..control.wheel_limits import wheel_limits
 from ..integers import controllable_masks, to_fraction, to_gain
-from ..navigation.predictor import design_predictor
 from ..tuning import (
     effective_lags,
-    full_scales,
+    half_momentum_range,
     integral_gain,
     ramp_steps,
+    torque_range,
     tune,
     weakest_acceleration,
 )
@@ -29,13 +27,11 @@ _ARRIVAL_COUNTS = 64
 _SETTLING_TURN = 8.0  # rad of bandwidth, in which an error falls to a three-hundredth
 
 
-def design_governor(scenario: Scenario) -> GovernorTables:
-    scales = full_scales(scenario)
-    settings: Any = np.zeros((), layout.GOVERNOR)
-    settings["formulation"] = layout.FORMULATIONS.index(scenario["controller.formulation"])
+def set_governor(settings: Any, scenario: Scenario, scales: Scales) -> None:
     settings["horizon"] = 1 if scales.takes_angles else scenario["controller.horizon"]
     settings["integral_gain"] = to_fraction(integral_gain(scenario) * scenario.period)
     settings["integral_band"] = to_fraction(scenario["governor.integral_band"] / ANGLE_RANGE)
+    settings["settling_band"] = to_fraction(scenario["requirements.settling_band"] / ANGLE_RANGE)
     _set_zone(settings["zone"], scenario)
     if not scales.takes_angles:
         slew = settings["slew"]
@@ -51,7 +47,6 @@ def design_governor(scenario: Scenario) -> GovernorTables:
         _set_stiffness(slew, scenario)
     if scenario.has_cones:
         _set_cones(settings["cones"], scenario, scales)
-    return GovernorTables(np.asarray(settings), design_predictor(scenario, scales), scales)
 
 
 def _set_zone(zone: Any, scenario: Scenario) -> None:
@@ -73,14 +68,16 @@ def _set_cones(table: Any, scenario: Scenario, scales: Scales) -> None:
         cause = f"cone {number} leaves no room beside the {kept:.2g} rad that are kept from it"
         raise scenario.error(f"constraints.{kind}.angle", cause)
     table["count"], table["margin"] = len(cones), to_fraction(margin / ANGLE_RANGE)
-    table["berth"] = to_fraction(margins.berth(scenario) / ANGLE_RANGE)
+    table["route_margin"] = to_fraction(margins.route_margin(scenario) / ANGLE_RANGE)
     # Until the verdict, the dead wheel is still given its share of what the others could make up.
     table["spare"] = to_fraction(margins.spare_braking(scenario) ** 2)
     lag = effective_lags(scenario)[1].mean()
     table["fading"] = to_fraction(lag / (lag + scenario.period))
-    table["mislead"] = to_fraction(margins.MISLEAD)
+    table["lag_error"] = to_fraction(margins.RESPONSE_ERROR)
     rows = table["cone"][: len(cones)]
-    rows["body"], rows["direction"] = to_q30(cones.barred_body.T), to_q30(cones.direction.T)
+    is_fixed = np.array(cones.sources) == "fixed"
+    rows["body"] = to_q30(cones.barred_body.T)
+    rows["direction"] = to_q30((cones.direction * is_fixed).T)
     rows["rate"] = to_q30(np.minimum(scenario.cone_rates / scales.rate, 1.0))
     rows["angle"], rows["edge"] = to_q30(angles / ANGLE_RANGE), to_q30(np.cos(cones.barred_angle))
     for name, share in (("inner", 0.25), ("outer", 1.0)):
@@ -110,7 +107,7 @@ def _set_timing(slew: Any, scenario: Scenario, scales: Scales) -> None:
     }.items():
         slew[name] = to_gain(factor)
 
-    slew["settling_periods"] = min(_SETTLING_TURN / tuning.bandwidth / period, ONE)
+    slew["settling_periods"] = min(_SETTLING_TURN / tuning.bandwidth / period, MAX_COUNT)
 
     # The plan comes no closer than its coarsest count: of angle, of rate, or of acceleration.
     counts = (ANGLE_RANGE, scales.rate * response, 16.0 * scales.acceleration * response**2)
@@ -122,11 +119,10 @@ def _set_timing(slew: Any, scenario: Scenario, scales: Scales) -> None:
 def _set_wheels(slew: Any, scenario: Scenario, scales: Scales) -> None:
     craft, limits = scenario.spacecraft, wheel_limits(scenario)
     to_torque, to_momentum = craft.free_inertia * scales.acceleration, craft.inertia * scales.rate
-    torque_range = 2.0 * max(np.linalg.norm(to_torque, 2), craft.max_torque.sum())
-    momentum_range = 2.0 * (np.linalg.norm(to_momentum, 2) + 2.0 * craft.max_momentum.sum())
-    slew["free_inertia"] = to_q30(to_torque / torque_range)
+    most_torque, momentum_range = torque_range(craft, scales), half_momentum_range(craft, scales)
+    slew["free_inertia"] = to_q30(to_torque / most_torque)
     slew["inertia"] = to_q30(to_momentum / momentum_range)
-    cross_to_torque = 2.0 * scales.rate * momentum_range / torque_range
+    cross_to_torque = 2.0 * scales.rate * momentum_range / most_torque
     if craft.free_axis is None:
         slew["gyroscopic"] = to_gain(cross_to_torque)
         slew["torque_to_cross"] = to_gain(1.0 / cross_to_torque)
@@ -139,7 +135,7 @@ def _set_wheels(slew: Any, scenario: Scenario, scales: Scales) -> None:
     slew["wheel_count"] = craft.wheel_count
     wheels, speed_range = slew["wheel"][: craft.wheel_count], np.array(scales.wheel_speed)
     wheels["axis"] = to_q30(craft.wheel_axes.T)
-    wheels["torque"] = to_q30(craft.max_torque / torque_range)
+    wheels["torque"] = to_q30(craft.max_torque / most_torque)
     wheels["momentum"] = to_q30(craft.max_momentum / momentum_range)
     wheels["speed_limit"] = to_q30(
         np.where(limits.speed, limits.speed, craft.max_speed) / speed_range

@@ -14,7 +14,7 @@ from ..tuning import declared_delay, effective_lags, ramp_steps, tune, weakest_a
 INERTIA_ERROR = 0.2
 """The true inertia is within this share of the declared one."""
 
-MISLEAD = INERTIA_ERROR / (1.0 - INERTIA_ERROR)
+RESPONSE_ERROR = INERTIA_ERROR / (1.0 - INERTIA_ERROR)
 """The share by which the body's answer to a torque may therefore differ from that predicted."""
 
 RATE_ERROR = 0.015
@@ -25,7 +25,7 @@ _CREEP = 2.0 * RATE_ERROR  # the width of the band in which the wheels may have 
 _MAX_DERATINGS = 5
 _LEAST_CONE_MARGIN = 0.01  # rad
 _VERDICT_PERIODS = 8
-_WIDEST_BERTH = 0.2  # rad
+_WIDEST_MARGIN = 0.2  # rad
 _NOISE_SIGMAS = 8.0  # so that the half of the margin which braking keeps is four
 
 
@@ -86,7 +86,7 @@ def _torque_share(scenario: Scenario) -> float:
     if not np.isfinite(widths).any():
         return share
     margin = scenario["governor.zone_margin"] * widths[np.isfinite(widths)].min()
-    gentle = margin / (MISLEAD * tune(scenario).linear_zone)
+    gentle = margin / (RESPONSE_ERROR * tune(scenario).linear_zone)
     return share * float(np.clip(gentle, _CREEP, _HEAVIER))
 
 
@@ -106,7 +106,7 @@ def _mispredicted_attitude(scenario: Scenario) -> float:
     controller trades the one for the other, so the body runs off the plan by both."""
     delay, tuning = declared_delay(scenario), tune(scenario)
     spread = delay * (0.5 * delay + 2.0 * tuning.damping / tuning.bandwidth)
-    return min(MISLEAD * weakest_acceleration(scenario) * spread, _WIDEST_BERTH)
+    return min(RESPONSE_ERROR * weakest_acceleration(scenario) * spread, _WIDEST_MARGIN)
 
 
 def room_to_yield(scenario: Scenario) -> Array:
@@ -120,23 +120,23 @@ def room_to_yield(scenario: Scenario) -> Array:
 
 def most_lag(scenario: Scenario) -> float:
     """In torque limits. Among cones, the plan restarts as soon as no lighter body explains it."""
-    return 1.4 * MISLEAD if scenario.has_cones else 1.0
+    return 1.4 * RESPONSE_ERROR if scenario.has_cones else 1.0
 
 
-def berth(scenario: Scenario) -> float:
+def route_margin(scenario: Scenario) -> float:
     """A wrong inertia costs its share of the linear zone. A dead wheel's share of the torque is
     missing until the monitor's verdict, as the other wheels may have none to make up for it."""
     tuning, lost = tune(scenario), 1.0 - spare_braking(scenario)
     unseen = 0.5 * lost * (_VERDICT_PERIODS * scenario.period * tuning.bandwidth) ** 2
     thrown = max(unseen, INERTIA_ERROR) * tuning.linear_zone
-    return min(thrown + _mispredicted_stop(scenario), _WIDEST_BERTH)
+    return min(thrown + _mispredicted_stop(scenario), _WIDEST_MARGIN)
 
 
 def _mispredicted_stop(scenario: Scenario) -> float:
     """A wrong inertia spoils the rate that is predicted over the delay. That moves the end of the
     braking by its share of what the body turns in the delay, here at the peak of half a turn."""
     peak = min(slowest_top_rate(scenario), math.sqrt(math.pi * weakest_acceleration(scenario)))
-    return MISLEAD * peak * declared_delay(scenario)
+    return RESPONSE_ERROR * peak * declared_delay(scenario)
 
 
 def spare_braking(scenario: Scenario) -> float:

@@ -7,14 +7,12 @@ import numpy as np
 from scipy.linalg import null_space
 
 from ...core import layout
-from ...core.scales import to_q30
-from ...core.tables import GovernorTables
+from ...core.scales import Scales, to_q30
 from ...model.spacecraft import Spacecraft, usable
 from ...model.vectors import Array
 from ...scenario import Scenario
-from ..control.magnets import set_magnets
 from ..control.wheel_limits import WheelLimits, wheel_limits
-from ..integers import to_fraction, to_impulse
+from ..integers import to_fraction, to_gain, to_impulse
 from ..tuning import effective_lags, weakest_acceleration
 
 # What a healthy wheel may have without its being declared.
@@ -28,19 +26,9 @@ _LONGEST_PROBE, _PROBE_SHARE = 32, 0.1  # periods; and of the speed limit
 _FAST_PERIODS = 6.0  # of braking
 
 
-def design_rig(scenario: Scenario, governor: GovernorTables) -> Array:
-    rig: Any = np.zeros((), layout.RIG)
-    if not governor.scales.takes_angles:
-        rig["version"], rig["predictor"] = 1, governor.predictor
-        rig["droop"][: scenario.wheel_count] = to_q30(scenario.droop)
-        if scenario["controller.flight.detect_failures"]:
-            _set_monitor(rig["monitor"], scenario, governor.scales.rate)
-        if governor.scales.dipole:
-            set_magnets(rig["magnets"], scenario, governor.scales)
-    return np.asarray(rig)
-
-
-def _set_monitor(monitor: Any, scenario: Scenario, rate_range: float) -> None:
+def set_monitor(monitor: Any, scenario: Scenario, scales: Scales) -> None:
+    if not scenario["controller.flight.detect_failures"]:
+        return
     craft, limits, period = scenario.spacecraft, wheel_limits(scenario), scenario.period
     unit, lag = limits.spendable, max(_LAG_PERIODS, _LAG_TIME / period)
     viscous = scenario.array("wheels.viscous_friction") * craft.max_speed
@@ -55,6 +43,8 @@ def _set_monitor(monitor: Any, scenario: Scenario, rate_range: float) -> None:
     silence = (2.0 + 0.3 * lag) * unit + 2.0 * np.sqrt(1.5 * lag * noise * unit) + 2.0 * noise
 
     wheels = monitor["wheel"][: craft.wheel_count]
+    spin_steps = 2.0 * np.array(scales.wheel_speed) / limits.spin_step  # a spin is kept halved
+    wheels["change_to_impulse"] = [to_gain(n * layout.IMPULSE_ONE / layout.ONE) for n in spin_steps]
     wheels["friction"], wheels["noise"] = to_impulse(friction), to_impulse(noise)
     wheels["silence"] = to_impulse(np.maximum(silence, 5.0 * noise))
     wheels["shortfall"] = to_impulse((lag + 4.0) * unit + 5.0 * noise)
@@ -69,10 +59,11 @@ def _set_monitor(monitor: Any, scenario: Scenario, rate_range: float) -> None:
         needed = (
             2.0 * wheels["silence"] / layout.IMPULSE_ONE / np.maximum(solo - 2 * friction, friction)
         )
-        monitor["solo_periods"] = max(needed.max(), monitor["patience"]) + waiting + 1
+        longest = max(needed.max(), monitor["patience"]) + waiting + 1
+        monitor["solo_periods"] = min(longest, layout.MAX_COUNT)
         monitor["answer_periods"] = waiting + 2
         fast = _FAST_PERIODS * period * weakest_acceleration(scenario)
-        monitor["fast_rate"] = to_fraction(fast / rate_range)
+        monitor["fast_rate"] = to_fraction(fast / scales.rate)
         _set_null_probes(monitor, scenario, limits, friction.max(), noise.max())
 
 

@@ -7,9 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core import layout
 from ...core.scales import ANGLE_RANGE, Scales
-from ...core.tables import EstimatorTables
 from ...scenario import Scenario
 from ..integers import to_fraction, to_gain
 
@@ -70,8 +68,7 @@ def attitude_jitter(scenario: Scenario) -> float:
     return settled.attitude * settled.surprise
 
 
-def design_estimator(scenario: Scenario, scales: Scales) -> EstimatorTables:
-    settings: Any = np.zeros((), layout.ESTIMATOR)
+def set_estimator(settings: Any, scenario: Scenario, scales: Scales) -> None:
     if scenario.has_estimator:
         gains = list(islice(kalman_gains(scenario), _STAGE_ENDS[-1]))
         is_exact = not scenario["sensors.attitude_noise"]
@@ -88,4 +85,3 @@ def design_estimator(scenario: Scenario, scales: Scales) -> EstimatorTables:
         settings["scale_error"] = to_fraction(_SCALE_ERROR)
         turn = scenario.period * scales.rate / ANGLE_RANGE
         settings["period_turn"], settings["angle_to_rate"] = to_gain(turn), to_gain(1.0 / turn)
-    return EstimatorTables(np.asarray(settings), scales)

@@ -1,17 +1,22 @@
-"""The predictor's tables. core/c/smpc_rig.h says what each entry is."""
+"""The predictor's tables. smpc_navigation.h says what each entry is."""
 
 import math
 from typing import Any
 
 import numpy as np
 
-from ...core import layout
 from ...core.scales import ANGLE_RANGE, Scales, to_q30
-from ...model.vectors import TINY, Array
+from ...model.vectors import TINY
 from ...scenario import Scenario
 from ..control.wheel_limits import wheel_limits
 from ..integers import spin_axes, to_fraction, to_gain
-from ..tuning import effective_lags, tune, weakest_acceleration
+from ..tuning import (
+    compliance_range,
+    effective_lags,
+    half_momentum_range,
+    tune,
+    weakest_acceleration,
+)
 
 _OBSERVER_SHARE = 0.1  # of the bandwidth
 _CALM_SHARE = 0.25  # of the weakest acceleration
@@ -20,32 +25,24 @@ _SLACK_PERIODS = 2.0  # of full torque
 _SLACK_SIGMAS = 6.0
 
 
-def design_predictor(scenario: Scenario, scales: Scales) -> Array:
-    """All zero for the paper's formulation."""
-    predictor: Any = np.zeros((), layout.PREDICTOR)
-    hold = scenario.periods_between("wheel_speed")
-    is_late = scenario["sensors.delay"] or any(scenario["wheels.time_constant"]) or hold > 1
-    if not scales.takes_angles:
-        predictor["is_late"] = bool(is_late)
-        predictor["wheel_count"], predictor["takes_speeds"] = (
-            scenario.wheel_count,
-            scenario.takes_speeds,
-        )
-        predictor["delay"], predictor["longest_hold"] = scenario["sensors.delay"], hold * (hold > 1)
-        _set_body(predictor, scenario, scales)
-        _set_lead(predictor, scenario, scales)
-    return np.asarray(predictor)
+def set_predictor(predictor: Any, scenario: Scenario, scales: Scales) -> None:
+    hold, delay = scenario.periods_between("wheel_speed"), scenario["sensors.delay"]
+    predictor["is_late"] = bool(delay or any(scenario["wheels.time_constant"]) or hold > 1)
+    predictor["wheel_count"] = scenario.wheel_count
+    predictor["takes_speeds"] = scenario.takes_speeds
+    predictor["delay"], predictor["longest_hold"] = delay, hold * (hold > 1)
+    _set_body(predictor, scenario, scales)
+    _set_lead(predictor, scenario, scales)
 
 
 def _set_body(predictor: Any, scenario: Scenario, scales: Scales) -> None:
     craft, period = scenario.spacecraft, scenario.period
     drives = predictor["drive"][: craft.wheel_count]
     to_momentum, compliance = craft.inertia * scales.rate, craft.turning(np.eye(3))
-    momentum_range = 2.0 * (np.linalg.norm(to_momentum, 2) + 2.0 * craft.max_momentum.sum())
-    compliance_range = 2.0 * np.linalg.norm(compliance, 2)
+    momentum_range, most = half_momentum_range(craft, scales), compliance_range(craft)
     predictor["inertia"] = to_q30(to_momentum / momentum_range)
-    predictor["compliance"] = to_q30(compliance / compliance_range)
-    gyroscopic = 2.0 * scales.rate * momentum_range * compliance_range / scales.acceleration
+    predictor["compliance"] = to_q30(compliance / most)
+    gyroscopic = 2.0 * scales.rate * momentum_range * most / scales.acceleration
     predictor["gyroscopic"] = to_gain(gyroscopic * (craft.free_axis is None))
     drives["turning"] = to_q30(
         -craft.turning(craft.wheel_axes * craft.max_torque).T / scales.acceleration

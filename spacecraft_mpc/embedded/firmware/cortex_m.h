@@ -2,9 +2,8 @@
 #ifndef CORTEX_M_H
 #define CORTEX_M_H
 
-#include <stdint.h>
+#include "startup.h"
 
-#define REGISTER(address) (*(volatile uint32_t *)(address))
 #define NVIC_ENABLE REGISTER(0xE000E100u)
 #define NVIC_CLEAR_PENDING REGISTER(0xE000E280u)
 

@@ -1,6 +1,7 @@
 #include "frame.h"
 
 #include "board.h"
+#include "smpc_image.h"
 
 #define FULL_GROUP 0xFFu
 
@@ -9,19 +10,14 @@ static uint8_t byte_of(const uint32_t *words, uint32_t index)
     return (uint8_t)(words[index >> 2] >> 8 * (index & 3));
 }
 
-/* The CRC-32 of zlib and Ethernet. Bit by bit, which spares a kilobyte of table. */
 static uint32_t crc_of(const uint32_t *words, uint32_t count)
 {
-    uint32_t crc = 0xFFFFFFFFu, i;
-    int bit;
+    uint32_t crc = 0, i;
 
     for (i = 0; i < count; ++i) {
-        crc ^= words[i];
-        for (bit = 0; bit < 32; ++bit) {
-            crc = crc >> 1 ^ (crc & 1 ? 0xEDB88320u : 0);
-        }
+        crc = smpc_crc(crc, words[i]);
     }
-    return ~crc;
+    return crc;
 }
 
 static void store(frame_reader *reader, uint8_t byte)

@@ -3,30 +3,33 @@
  * A frame's first word is version | kind << 16, and its second a sequence number, which the
  * answer repeats. The rest is:
  *
- *     HELLO    nothing                    IDENTITY     checksums: controller, the rest
- *     RESTORE  the controller's checksum, RESTORED     nothing
- *              and an smpc_memory
- *     STEP     an smpc_input              RESULT       an smpc_output, ticks, frames refused
- *     FLY      the same, for the whole loop
- *                                         OUT_OF_STEP  nothing
+ *     HELLO    nothing                      IDENTITY  checksums of the controller's tables and of
+ *                                                     all; the export's identity; an upload's words
+ *     RESTORE  the checksum of the tables   DONE      0, or the reason for a refusal
+ *              in use, and an smpc_memory
+ *     RUN      stages, and an smpc_input    RESULT    ticks, frames refused, an smpc_output
+ *     PART     an offset, and those words   DONE
+ *              of an upload
+ *     LOAD     nothing                      DONE
  *
- * The zeros at the end of a memory or an input may be left out.
- * A STEP or FLY is taken only if it follows the last one, or a RESTORE; a repeat gets the same
- * RESULT.
- * A frame of another version, or a RESTORE for other tables, is answered with IDENTITY.
+ * The zeros at the end of a memory, an input or an output may be left out. HELLO also drops any
+ * upload. RUN, PART and LOAD are taken only in sequence after a RESTORE, and RUN only after one that
+ * was not refused: else the answer is OUT_OF_STEP. A repeat gets the same answer again.
+ * A frame of another version or kind is answered with IDENTITY.
  */
 #ifndef LINK_H
 #define LINK_H
 
 #include <stdint.h>
 
-#define LINK_VERSION 2u
+#define LINK_VERSION 3u
 #define LINK_HELLO 0x01u
 #define LINK_RESTORE 0x02u
-#define LINK_STEP 0x03u
-#define LINK_FLY 0x04u
+#define LINK_RUN 0x03u
+#define LINK_PART 0x05u
+#define LINK_LOAD 0x06u
 #define LINK_IDENTITY 0x81u
-#define LINK_RESTORED 0x82u
+#define LINK_DONE 0x82u
 #define LINK_RESULT 0x83u
 #define LINK_OUT_OF_STEP 0x84u
 

@@ -5,6 +5,7 @@ SECTIONS
 {
     .text : { KEEP(*(.vectors)) *(.text*) } > FLASH
     .rodata : { *(.rodata*) } > FLASH
+    /DISCARD/ : { *(.eh_frame) }
     .ARM.exidx : { *(.ARM.exidx*) . = ALIGN(4); } > FLASH
     .data : ALIGN(4) { data_start = .; *(.data*) . = ALIGN(4); data_end = .; } > RAM AT > FLASH
     .bss : ALIGN(4) { bss_start = .; *(.bss*) *(COMMON) . = ALIGN(4); bss_end = .; } > RAM

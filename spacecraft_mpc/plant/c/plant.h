@@ -1,6 +1,6 @@
 /* The simulated spacecraft, in double precision and SI units. It never flies.
  *
- * layout.py has the same structs for Python, which fills them.
+ * Python reads these structs, in layout.py, and fills them.
  */
 #ifndef PLANT_H
 #define PLANT_H

@@ -1,6 +1,7 @@
 """The controller node: the sensors and `reference` in, `wheel_torques` out."""
 
 import sys
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -10,14 +11,14 @@ from std_msgs.msg import String
 
 from ...core import stored
 from ...core.status import Status, flag_names, flag_words
-from ...errors import FlightError
-from ...flight.assembly import host_arithmetic
-from ...flight.controller import Arithmetic, Controller
-from ...flight.sensor_check import SensorCheck
+from ...errors import FlightError, InputError
+from ...flight.assembly import create_computer
+from ...flight.computer import AnyComputer, Computer
+from ...flight.sensor_watch import SensorWatch
 from ...messages import topics
 from ...messages.lockstep import Step
 from ...messages.reports import ControllerReport
-from ...model.signals import NANOSECONDS
+from ...model.signals import Command
 from ...model.spacecraft import Spacecraft, wheel_numbers
 from ...model.vectors import Array
 from ...scenario import Scenario
@@ -31,15 +32,16 @@ from ..timing.redesign import Redesigner
 from ..timing.stepping import OnSamples, Stepping, Tick
 
 _INPUTS = (topics.REFERENCE, topics.WHEEL_SPEEDS, topics.ATTITUDE)
-_ERRORS = Status.WHEEL_FAILED | Status.UNDERACTUATED | Status.DRIVES_IN_DOUBT | Status.INVALID_INPUT
+_ERRORS = Status.WHEEL_FAILED | Status.UNDERACTUATED | Status.DRIVES_IN_DOUBT
+_ERRORS |= Status.INVALID_INPUT | Status.SENSOR_FAULT
 _AGE_SMOOTHING = 0.1
 _TOLERATED_AGE = 0.75  # periods beyond the declared delay
+
+Designer = Callable[[Scenario], Computer]
 
 
 class ControllerNode(LifecycleNode):
     """Active from the start unless `autostart` is false. While inactive, its torque is zero."""
-
-    can_redesign = True
 
     def __init__(self) -> None:
         super().__init__("controller")
@@ -51,7 +53,9 @@ class ControllerNode(LifecycleNode):
         self._initial = declare_scenario(self, live=True)
         self._scenario = self._initial.replace(kept.get("changes", {}))
         self._changes = self._initial.differences(self._scenario)
-        self._controller = Controller(self.create_arithmetic(self._scenario))
+        self._controller, design = self.create_computer(self._initial)
+        if self._changes:
+            self._controller.activate(design(self._scenario))
         self._tables_publisher = advertise(self, topics.TABLES, KEPT)
         self._publish_tables()
         self._active = self._has_flown = False
@@ -63,7 +67,7 @@ class ControllerNode(LifecycleNode):
         self._flags = 0
         self._fault = ""  # of the last step
         self._contradiction = ""  # which stands until the next activation
-        self._sensor_check = SensorCheck(self._scenario)
+        self._sensors = self._watch_sensors()
 
         self._torque_publisher = advertise(self, topics.WHEEL_TORQUES)
         self._report_publisher = advertise(self, topics.CONTROLLER_STATUS, KEPT)
@@ -74,7 +78,7 @@ class ControllerNode(LifecycleNode):
         self._feed = self._stepping.feed
         self.diagnostics = Diagnostics(self, self._feed, self.describe)
         LiveParameters(self, lambda: self._scenario, self.change)
-        self._redesigner = Redesigner(self, lambda: self._scenario) if self.can_redesign else None
+        self._redesigner = Redesigner(self, lambda: self._scenario, design, self.stage)
         self._take_up(kept, autostart and not self._state.is_lost)
 
     def _take_up(self, kept: dict[str, Any], autostart: bool) -> None:
@@ -97,32 +101,46 @@ class ControllerNode(LifecycleNode):
     def declare_options(self) -> None:
         """For a subclass to declare parameters of its own."""
 
-    def create_arithmetic(self, scenario: Scenario) -> Arithmetic:
-        return host_arithmetic(scenario)
+    def create_computer(self, scenario: Scenario) -> tuple[AnyComputer, Designer]:
+        """With what designs its tables after a change."""
+        return create_computer(scenario), create_computer
+
+    def stage(self, designed: Computer) -> bool:
+        """For a subclass to get new tables ready, a little at each call. True once they are."""
+        return True
+
+    def _watch_sensors(self) -> SensorWatch:
+        is_checked = self._controller.has_sensor_check or is_set(self, "simulated")
+        return SensorWatch(self._scenario, needs_check=not is_checked)
 
     def _publish_tables(self) -> None:
         """With these in a bag, its replay needs no design in floating point."""
-        self._tables_name = ""
-        if tables := self._controller.arithmetic.tables:
-            text = stored.to_json(tables)
-            self._tables_publisher.publish(String(data=text))
-            self._tables_name = stored.name_of(text)
+        text = self._controller.stored_tables()
+        self._tables_publisher.publish(String(data=text))
+        self._tables_name = stored.name_of(text)
 
     def change(self, overrides: dict[str, Any]) -> None:
         """Callbacks never overlap, so the new tables take over between two steps."""
         scenario = self._scenario.replace(overrides)
-        if self._redesigner and self._scenario.differences(scenario):
-            self._controller.swap(self._redesigner.arithmetic(scenario))
+        if self._scenario.differences(scenario):
+            if not (designed := self._redesigner.computer(scenario)):
+                self._scenario = scenario
+                return
+            try:
+                self._controller.activate(designed)
+            except InputError:  # so earlier parameters of the request have not flown either
+                self._scenario = self._initial.replace(self._changes)
+                raise
             self._publish_tables()
             self._scenario, self._changes = scenario, self._initial.differences(scenario)
-            self._sensor_check = SensorCheck(scenario)
+            self._sensors = self._watch_sensors()
             self._remember()
 
     def on_activate(self, state: Any) -> TransitionCallbackReturn:
         """Wheels and sensors get a fresh chance, so this is also how a failure is cleared."""
         self._report = replace(self._report, controlling=False, failed_wheels=0)
         self._active, self._contradiction = True, ""
-        self._sensor_check.forget()
+        self._sensors.forget()
         self._state.keep(active=True, failed_wheels=0, contradiction="")
         return super().on_activate(state)
 
@@ -140,8 +158,7 @@ class ControllerNode(LifecycleNode):
         self._halt()
         for publisher, _ in self._commands:
             flush(publisher)
-        if self._redesigner:
-            self._redesigner.close()
+        self._redesigner.close()
 
     def _halt(self) -> None:
         was_active, self._active = self._active, False
@@ -150,11 +167,11 @@ class ControllerNode(LifecycleNode):
 
     def update(self, tick: Tick) -> None:
         if self._active and not self._contradiction:
-            if self._sensor_check.wants_pause:
+            if self._sensors.wants_pause:
                 self._idle(tick.stamp)
+                self._check_sensors(tick, None)
             else:
-                self._control(tick)
-            self._check_sensors(tick)
+                self._check_sensors(tick, self._control(tick))
             self._remember()
         elif self._active or not self._feed.real_time:  # silence would hold up a simulation
             self._idle(tick.stamp)
@@ -181,9 +198,9 @@ class ControllerNode(LifecycleNode):
         return False
 
     def shift(self, nanoseconds: int) -> None:
-        self._sensor_check.forget()
+        self._sensors.forget()
 
-    def _control(self, tick: Tick) -> None:
+    def _control(self, tick: Tick) -> Command | None:
         before, scenario = self._report, self._scenario
         resumed, self._has_flown = not (tick.follows and before.controlling), True
         if resumed:
@@ -193,13 +210,13 @@ class ControllerNode(LifecycleNode):
         reference = preview.sample(age, scenario.period, scenario["controller.horizon"])
         measured = measured_state(tick.values)
         try:
-            command = self._controller.step(measured, reference)
+            command = self._controller.control(measured, reference)
         except FlightError as error:
             if not self._feed.real_time:
                 raise
             self._fault = str(error)
             self._idle(tick.stamp)
-            return
+            return None
         self._fault = ""
         report = ControllerReport(
             controlling=True,
@@ -215,23 +232,23 @@ class ControllerNode(LifecycleNode):
             latency=float(command.latency[0]),
             lead=tick.lead,
             tables=self._tables_name,
+            core=self._controller.core_name,
             field_stamp=-1 if measured.field is None else tick.stamps[topics.MAGNETIC_FIELD],
         )
         self._held_speeds = command.wheel_speeds
         self._send(tick.stamp, command.torque, report, command.dipoles)
+        return command
 
-    def _check_sensors(self, tick: Tick) -> None:
-        """After the torque has gone out, as this takes longer than the step."""
+    def _check_sensors(self, tick: Tick, command: Command | None) -> None:
+        """After the torque has gone out, as a diagnosis takes longer than the step."""
         if self._feed.real_time:
             age = (self._feed.now() - tick.stamp) / self._feed.period
             self._age = age if self._age is None else self._age + _AGE_SMOOTHING * (age - self._age)
         if not tick.follows:
-            self._sensor_check.forget()
-        if self._scenario["controller.check_sensors"] and not is_set(self, "simulated"):
-            measured = measured_state(tick.values)
-            if cause := self._sensor_check.add(tick.stamp / NANOSECONDS, measured):
-                self._contradiction = f"torque stopped, as sensors contradict the wheels: {cause}"
-                self.get_logger().error(self._contradiction)
+            self._sensors.forget()
+        if cause := self._sensors.add(measured_state(tick.values), command):
+            self._contradiction = f"torque stopped, as sensors contradict the wheels: {cause}"
+            self.get_logger().error(self._contradiction)
 
     def _idle(self, stamp: int) -> None:
         """No torque. Drives that take speeds are told their last ones, or else their own."""

@@ -8,7 +8,7 @@ import numpy as np
 from rclpy.node import Node
 
 from ...core.status import EstimatorStatus
-from ...flight.assembly import create_estimator
+from ...flight.assembly import computer_without_qp
 from ...messages import topics
 from ...messages.decoding import decode_sample, nanoseconds
 from ...messages.late_samples import LateSamples
@@ -46,7 +46,7 @@ class EstimatorNode(Node):
         """Nothing is left to do: the others notice the silence."""
 
     def _start_over(self) -> None:
-        self._estimator, self._samples = create_estimator(self._scenario), self._no_samples()
+        self._estimator, self._samples = computer_without_qp(self._scenario), self._no_samples()
         self._due: int | None = None  # the time of the next step, in real time
         self._waiting_since: float | None = None
         self._has_estimate = False
@@ -78,7 +78,7 @@ class EstimatorNode(Node):
         while ready and not (ready[0].turn is not Turn.REPEAT and self._awaits(ready[0].stamp)):
             step = ready.popleft()
             if step.turn is Turn.FIRST:
-                self._estimator = create_estimator(self._scenario)
+                self._estimator = computer_without_qp(self._scenario)
                 self._samples.forget_motion()
             elif step.turn is Turn.AFTER_GAP:
                 self._resume()
@@ -120,10 +120,12 @@ class EstimatorNode(Node):
         self._samples.forget_motion()
 
     def _step(self, stamp: int, gyro: Array) -> None:
-        sample = self._samples.at(stamp, gyro - self._estimator.bias)
-        attitude, rate = self._estimator.step(sample, gyro)
+        sample = self._samples.at(stamp, gyro - self._estimator.gyro_bias)
+        attitude, rate = self._estimator.estimate(sample, gyro)
         self._has_estimate = bool(attitude.any())
-        self._refused += bool(self._estimator.status[0] & EstimatorStatus.SAMPLE_REFUSED)
+        self._refused += bool(
+            self._estimator.outputs["estimator_status"][0] & EstimatorStatus.SAMPLE_REFUSED
+        )
         self._message = encode_attitude(stamp, State(attitude, rate, np.zeros(0)))
 
     def _publish(self) -> None:
@@ -133,10 +135,12 @@ class EstimatorNode(Node):
     def _describe(self, health: Health) -> Spacecraft:
         if not self._has_estimate:
             health.warnings.append(f"no attitude yet on {topics.STAR_TRACKER}")
-        elif self._estimator.status[0] & EstimatorStatus.COASTING:
+        elif self._estimator.outputs["estimator_status"][0] & EstimatorStatus.COASTING:
             health.warnings.append(f"coasting on the gyro: nothing usable on {topics.STAR_TRACKER}")
         self._diagnostics.note_count(health, "outliers", self._refused, "outlier refused")
-        health.values["gyro bias, rad/s"] = " ".join(f"{b:.3g}" for b in self._estimator.bias[:, 0])
+        health.values["gyro bias, rad/s"] = " ".join(
+            f"{b:.3g}" for b in self._estimator.gyro_bias[:, 0]
+        )
         return self._scenario.spacecraft
 
 

@@ -9,10 +9,9 @@ from typing import Any
 from rclpy.node import Node
 
 from ...core.status import GovernorStatus, flag_words
-from ...design.guidance.governor import design_governor
 from ...design.guidance.planner import design_planner
 from ...errors import InputError
-from ...flight.assembly import create_governor
+from ...flight.assembly import computer_without_qp
 from ...guidance.guide import Guide
 from ...guidance.targets import Targets
 from ...messages import topics
@@ -34,6 +33,7 @@ from ..process import ANY_PUBLISHER, KEPT, advertise, run_node, steady_timer, su
 from ..timing.planning import BackgroundPlanner
 from ..timing.stepping import OnGrid, Stepping, Tick
 
+_ERRORS = GovernorStatus.IN_CONE | GovernorStatus.NO_CONE_DIRECTION
 _DISPLAY_PERIOD = 0.1  # s
 _REPORT_PATIENCE = 1.0  # s that lockstep waits for the controller's word on the last step
 _RECORDER_SILENCE, _RECORDER_START = 2.0, 20.0  # s
@@ -48,7 +48,7 @@ class GovernorNode(Node):
         self._state = StateFile(self)
         self._initial = declare_scenario(self, live=True)
         self._scenario = self._initial.replace(self._state.values.get("changes", {}))
-        self._governor = create_governor(self._scenario)
+        self._governor = computer_without_qp(self._scenario)
         self._planned = Targets([self._scenario])
         self._planned.at(0.0)  # an orbit's first stretch takes longer than a step
         self._status = GovernorReport()
@@ -112,7 +112,7 @@ class GovernorNode(Node):
         """The controller notices the silence."""
 
     def start_over(self) -> None:
-        self._governor, self._unbroken_steps = create_governor(self._scenario), 0
+        self._governor, self._unbroken_steps = computer_without_qp(self._scenario), 0
         self._report = self._guide = None
         self._set_origin(None)
 
@@ -149,9 +149,9 @@ class GovernorNode(Node):
         last = report.as_command(self._scenario.wheel_count)
         if self._scenario.plans_paths and report.controlling:
             target = self._guided().step(stamp, state, goal, last, self._governor)
-        self._reference = self._encoder.encode(stamp, self._governor.step(state, target, last))
+        self._reference = self._encoder.encode(stamp, self._governor.govern(state, target, last))
         self._status = GovernorReport(
-            int(self._governor.status[0]),
+            int(self._governor.governor_status[0]),
             target.attitude[:, 0].tolist(),
             target.rate[:, 0].tolist(),
             target.acceleration[:, 0].tolist(),
@@ -196,7 +196,7 @@ class GovernorNode(Node):
             if not parameter or not parameter.live:
                 raise InputError(f"{key}: cannot change while running")
         scenario = self._scenario.replace(overrides)
-        self._governor.swap(design_governor(scenario))
+        self._governor.activate(computer_without_qp(scenario))
         self._scenario, self._unbroken_steps, self._guide = scenario, None, None
         self._state.keep(changes=self._initial.differences(scenario), followed=self._changes)
 
@@ -207,8 +207,8 @@ class GovernorNode(Node):
             self._display.show(sample.stamp, sample.value[0], self._status.goal_attitude)
 
     def _describe(self, health: Health) -> Spacecraft:
-        health.errors += flag_words(GovernorStatus(self._flags) & GovernorStatus.IN_CONE)
-        health.warnings += flag_words(GovernorStatus(self._flags) & ~GovernorStatus.IN_CONE)
+        health.errors += flag_words(GovernorStatus(self._flags) & _ERRORS)
+        health.warnings += flag_words(GovernorStatus(self._flags) & ~_ERRORS)
         self._flags = self._status.status
         if self._report and self._report.failed_wheels:
             failed = wheel_numbers(self._report.failed_wheels)

@@ -10,7 +10,7 @@ from typing import Any
 
 from ...embedded.boards import check_choice
 from ...errors import InputError
-from ...flight.assembly import create_controller
+from ...flight.assembly import create_computer
 from ...plant import Plant
 from ...scenario import Scenario
 from ...scenario.reading.document import format_document
@@ -27,7 +27,7 @@ class NodeSpec:
 def check_stack(scenario: Scenario, controller: str) -> None:
     """Refuse what a node would refuse, before any starts."""
     check_choice(controller, scenario)
-    create_controller(scenario)
+    create_computer(scenario)
     Plant([scenario]).measure()
 
 

@@ -5,9 +5,10 @@ from concurrent import futures
 from dataclasses import replace
 from importlib import import_module
 
-from ...flight.governor import Governor
+from ...flight.computer import AnyComputer, Computer
 from ...guidance.guide import Plan
 from ...guidance.planner import Late, NoPath, plan_slew
+from ...guidance.rehearsal import rehearse
 from ...guidance.slew import Request
 from ...model import attitude
 from ...model.signals import NANOSECONDS, stamp_of
@@ -29,7 +30,7 @@ class BackgroundPlanner:
         self._future: futures.Future[Plan | None] | None = None
         self._start = 0
 
-    def ask(self, stamp: int, request: Request, governor: Governor) -> None:
+    def ask(self, stamp: int, request: Request, governor: AnyComputer) -> None:
         if self._future:
             self._future.cancel()
         steps = int(self._allowance / request.limits.period) + 1
@@ -62,9 +63,9 @@ def _warm_up() -> None:
     import_module("scipy.optimize")
 
 
-def _plan_ahead(start: int, request: Request, governor: Governor, steps: int) -> Plan | None:
+def _plan_ahead(start: int, request: Request, governor: Computer, steps: int) -> Plan | None:
     limits = request.limits
-    state = governor.rehearse(limits.craft, request.start, request.goal, steps, limits.period)
+    state = rehearse(governor, request, steps)
     later = request.goal_after(stamp_of(steps, limits.period) / NANOSECONDS)
     if attitude.angle_between(state.attitude, later)[0] <= limits.least_turn:
         return None

@@ -12,8 +12,7 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from ...errors import InputError
-from ...flight.assembly import host_arithmetic
-from ...flight.controller import Arithmetic
+from ...flight.computer import Computer
 from ...scenario import Scenario
 from ..io.parameters import scenario_changes
 from ..process import steady_timer
@@ -39,10 +38,17 @@ class Redesigner:
     coroutine for a service, so the answer is held back where it would be sent.
     """
 
-    def __init__(self, node: Node, current: Callable[[], Scenario]) -> None:
-        self._current = current
+    def __init__(
+        self,
+        node: Node,
+        current: Callable[[], Scenario],
+        design: Callable[[Scenario], Computer],
+        stage: Callable[[Computer], bool],
+    ) -> None:
+        """`design` runs in the other process. `stage` is called until it says that it is ready."""
+        self._current, self._design, self._stage = current, design, stage
         self._worker = Worker()
-        self._designs: dict[str, futures.Future[Arithmetic]] = {}
+        self._designs: dict[str, futures.Future[Computer]] = {}
         self._requests: deque[_Request] = deque()
         steady_timer(node, _POLL_PERIOD, self._advance)
         for service in node.services:
@@ -50,11 +56,16 @@ class Redesigner:
                 service.callback = partial(_Request, service, service.callback)
                 service.send_response = self._hold
 
-    def arithmetic(self, scenario: Scenario) -> Arithmetic:
-        """It is designed on the spot only if it was not asked for through a service."""
-        design = self._designs.pop(scenario.to_yaml(), None)
+    def computer(self, scenario: Scenario) -> Computer | None:
+        """None if a later parameter of the same request replaces it before the next step.
+
+        It is designed on the spot only if it was not asked for through a service.
+        """
+        is_sound, design = self._is_sound(), self._designs.pop(scenario.to_yaml(), None)
+        if design and is_sound and self._designs:
+            return None
         try:
-            return design.result() if design else host_arithmetic(scenario)
+            return design.result() if design else self._design(scenario)
         except futures.BrokenExecutor as error:
             self.close()
             raise InputError("the process that designs the tables died; try again") from error
@@ -72,11 +83,18 @@ class Redesigner:
         request = self._requests[0]
         if not request.is_begun:
             self._begin(request)
-        if all(design.done() for design in self._designs.values()):
+        if all(design.done() for design in self._designs.values()) and self._is_staged():
             self._requests.popleft()
             response = request.answer(request.message, request.response)
             self._designs.clear()
             type(request.service).send_response(request.service, response, request.header)
+
+    def _is_sound(self) -> bool:
+        return all(design.done() and not design.exception() for design in self._designs.values())
+
+    def _is_staged(self) -> bool:
+        designs = list(self._designs.values())
+        return not designs or not self._is_sound() or self._stage(designs[-1].result())
 
     def _begin(self, request: _Request) -> None:
         request.is_begun, scenario = True, self._current()
@@ -86,6 +104,4 @@ class Redesigner:
             with suppress(InputError):  # the answer names the cause
                 before, scenario = scenario, scenario.replace(scenario_changes(group))
                 if before.differences(scenario):
-                    self._designs[scenario.to_yaml()] = self._worker.submit(
-                        host_arithmetic, scenario
-                    )
+                    self._designs[scenario.to_yaml()] = self._worker.submit(self._design, scenario)

@@ -266,7 +266,7 @@ _TABLE = (
     _number("controller.timeout", default=2.5, unit="periods", minimum=1.5, maximum=100.0,
             description="Age at which an input is stale, and the torque goes to zero."),
     _flag("controller.check_sensors", True,
-          "Whether the node stops the torque when the sensors contradict the wheels."),
+          "Whether the torque stops when the sensors contradict the wheels."),
     _integer("controller.horizon", default=None, unit="periods", minimum=1, maximum=MAX_HORIZON,
              description="Prediction horizon. Default: 5 for flight, 10 for paper."),
     _integer("controller.control_horizon", default=2, minimum=1, maximum=MAX_MOVES["paper"],
@@ -367,3 +367,13 @@ ALTERNATIVES = {
 ATTITUDE_SECTIONS = ("initial", "reference", "reference.waypoints")
 """Sections that take `rpy` or `quaternion`, but not both."""
 PER_WHEEL = [key for key, parameter in PARAMETERS.items() if parameter.per_wheel]
+
+_NOT_DESIGN = (
+    *("format_version", "initial", "reference", "plant", "faults", "simulation", "dispersions"),
+    *("requirements", "wheels.names", "sensors.imu_rpy", "sensors.world", "controller.timeout"),
+)
+
+
+def shapes_design(key: str) -> bool:
+    """Whether the commands that the core gives for its inputs may depend on this parameter."""
+    return not key.startswith(_NOT_DESIGN)

@@ -210,7 +210,7 @@ static int32_t choose_candidate(working_set *set, const int32_t *v)
 }
 
 /* The active rows rule the candidate out. It counts as met if their rounding explains that. */
-static uint32_t excuse(working_set *set, int32_t *violation, int32_t tolerance)
+SMPC_RARE uint32_t excuse(working_set *set, int32_t *violation, int32_t tolerance)
 {
     int64_t amplification = (int32_t)1 << RATIO_BITS;
     int32_t i;
@@ -292,7 +292,7 @@ static uint32_t iterate(working_set *set, int32_t *v, int32_t *violation, int32_
     return release(set, blocker) ? 0 : SMPC_RANGE_CLAMPED;
 }
 
-uint32_t smpc_solve_active_set(const smpc_settings *settings, const smpc_problem *problem,
+uint32_t smpc_solve_active_set(const smpc_controller *settings, const smpc_problem *problem,
                                smpc_solution *solution)
 {
     working_set set;

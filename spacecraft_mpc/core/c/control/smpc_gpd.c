@@ -84,7 +84,7 @@ static void restart(const smpc_problem *problem, int32_t *extrapolated, int32_t 
     }
 }
 
-uint32_t smpc_solve_gpd(const smpc_settings *settings, const smpc_problem *problem,
+uint32_t smpc_solve_gpd(const smpc_controller *settings, const smpc_problem *problem,
                         smpc_solution *solution)
 {
     int32_t extrapolated[SMPC_BLOCK_ROWS];

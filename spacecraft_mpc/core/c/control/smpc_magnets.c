@@ -3,7 +3,7 @@
  *
  * Each torquer takes its own part of m, and is clipped by itself. No part can add to |H|.
  */
-#include "smpc_flight.h"
+#include "smpc_controller.h"
 #include "smpc_vector.h"
 
 /* The field's direction in the middle of the period that the dipoles will act in. */

@@ -4,7 +4,7 @@
 #include "smpc_solver.h"
 
 /* From a row's own format to the solver's. A bound beyond range is one that v cannot reach. */
-static int32_t widen(int32_t x, int exponent)
+static int32_t widen(int32_t x, smpc_exponent exponent)
 {
     const int32_t limit = SMPC_RANGE >> exponent;
 
@@ -15,7 +15,7 @@ static int32_t widen(int32_t x, int exponent)
 static void bound_row(const smpc_qp *qp, const smpc_row *row, int32_t offset,
                       int32_t *lower, int32_t *upper)
 {
-    const int exponent = row->exponent;
+    const smpc_exponent exponent = row->exponent;
     int32_t least = row->lower, most = row->upper;
 
     if (row->kind == SMPC_ROW_FIRST_MOVE) {
@@ -35,7 +35,7 @@ static void bound_row(const smpc_qp *qp, const smpc_row *row, int32_t offset,
 
 static uint32_t solve(smpc_qp *qp, const smpc_problem *problem, smpc_solution *solution)
 {
-    const smpc_settings *const settings = qp->design->settings;
+    const smpc_controller *const settings = &qp->tables->controller;
     uint32_t status;
 
 #if SMPC_WITH_ACTIVE_SET && SMPC_WITH_GPD
@@ -58,8 +58,8 @@ static uint32_t solve(smpc_qp *qp, const smpc_problem *problem, smpc_solution *s
 static uint32_t control_block(smpc_qp *qp, const smpc_block *block, int32_t *multipliers)
 {
     const int32_t width = SMPC_EQUAL_BLOCKS ? SMPC_BLOCK_PARAMETERS : block->parameter_count;
-    const smpc_row *const rows = qp->design->rows + block->first_row;
-    const int32_t *const slots = qp->design->coefficients + block->first_coefficient;
+    const smpc_row *const rows = qp->tables->rows + block->first_row;
+    const int32_t *const slots = qp->tables->coefficients + block->first_coefficient;
     const int32_t *const offsets = slots + width;
     int32_t parameters[SMPC_PARAMETERS], first_move[SMPC_MAX_WHEELS];
     smpc_problem problem;
@@ -105,21 +105,21 @@ static uint32_t control_block(smpc_qp *qp, const smpc_block *block, int32_t *mul
 
 uint32_t smpc_solve_qp(smpc_qp *qp)
 {
-    const smpc_design *const design = qp->design;
-    int32_t *multipliers = qp->state->multipliers;
-    int32_t chosen = 0, i;
-    uint32_t status = 0;
+    const smpc_tables *const tables = qp->tables;
+    int32_t *multipliers = qp->memory->commands.multipliers;
+    uint32_t status = 0, chosen = 0;
+    int32_t i;
 
-    for (i = 0; i < design->settings->block_count && qp->retired_wheels != 0; ++i) {
-        if ((uint32_t)design->blocks[i].failed_wheels == qp->retired_wheels) {
-            chosen = design->blocks[i].failed_wheels;
+    for (i = 0; i < tables->controller.block_count && qp->retired_wheels != 0; ++i) {
+        if (tables->blocks[i].failed_wheels == qp->retired_wheels) {
+            chosen = tables->blocks[i].failed_wheels;
         }
     }
-    for (i = 0; i < design->settings->block_count; ++i) {
-        if (design->blocks[i].failed_wheels == chosen) {
-            status |= control_block(qp, &design->blocks[i], multipliers);
-            if (SMPC_WITH_GPD && design->settings->solver == SMPC_SOLVER_GPD) {
-                multipliers += design->blocks[i].row_count;
+    for (i = 0; i < tables->controller.block_count; ++i) {
+        if (tables->blocks[i].failed_wheels == chosen) {
+            status |= control_block(qp, &tables->blocks[i], multipliers);
+            if (SMPC_WITH_GPD && tables->controller.solver == SMPC_SOLVER_GPD) {
+                multipliers += tables->blocks[i].row_count;
             }
         }
     }

@@ -3,10 +3,11 @@
 #define SMPC_QP_H
 
 #include "smpc_fixed.h"
+#include "smpc_tables.h"
 
 typedef struct {
-    const smpc_design *design;
-    smpc_state *state;
+    const smpc_tables *tables;
+    smpc_memory *memory;
     smpc_output *output;
     uint32_t retired_wheels; /* failed, and done without */
     int32_t parameters[SMPC_PARAMETERS];

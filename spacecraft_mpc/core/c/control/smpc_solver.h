@@ -8,6 +8,7 @@
 #ifndef SMPC_SOLVER_H
 #define SMPC_SOLVER_H
 
+#include "smpc_control.h"
 #include "smpc_fixed.h"
 
 typedef struct {
@@ -41,9 +42,9 @@ SMPC_INLINE int32_t smpc_row_value(const smpc_problem *problem, int32_t row, con
 
 /* Each returns 0 at the optimum, or else SMPC_INFEASIBLE, SMPC_ITERATION_LIMIT or
  * SMPC_RANGE_CLAMPED. GPD cannot prove infeasibility, and meets one of its limits instead. */
-uint32_t smpc_solve_active_set(const smpc_settings *settings, const smpc_problem *problem,
+uint32_t smpc_solve_active_set(const smpc_controller *settings, const smpc_problem *problem,
                                smpc_solution *solution);
-uint32_t smpc_solve_gpd(const smpc_settings *settings, const smpc_problem *problem,
+uint32_t smpc_solve_gpd(const smpc_controller *settings, const smpc_problem *problem,
                         smpc_solution *solution);
 
 #endif

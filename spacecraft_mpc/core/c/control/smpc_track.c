@@ -1,5 +1,5 @@
 /* From measurement and reference to tracking errors and feed-forward, in the body frame. */
-#include "smpc_flight.h"
+#include "smpc_controller.h"
 #include "smpc_rotation.h"
 #include "smpc_vector.h"
 
@@ -7,7 +7,9 @@
 static void to_body(const int32_t *error, const int32_t *from, int32_t *to, uint32_t *status)
 {
     *status |= smpc_admit(to, from, 3);
-    smpc_to_body(error, to, to);
+    if (!smpc_is_zero(to)) {
+        smpc_to_body(error, to, to);
+    }
 }
 
 static int32_t amplify(int32_t x, const smpc_gain *gain, uint32_t *status)
@@ -20,10 +22,10 @@ static int32_t amplify(int32_t x, const smpc_gain *gain, uint32_t *status)
     return result;
 }
 
-uint32_t smpc_track(const smpc_design *design, const smpc_input *input, int32_t *parameters,
+uint32_t smpc_track(const smpc_tables *tables, const smpc_input *input, int32_t *parameters,
                     int32_t *dipole)
 {
-    const smpc_settings *const settings = design->settings;
+    const smpc_controller *const settings = &tables->controller;
     int32_t *const rate = parameters + SMPC_P_RATE;
     int32_t *const torque = parameters + SMPC_P_GYROSCOPIC;
     int32_t attitude[4], reference[4], error[4], reference_rate[3], momentum[3];
@@ -64,10 +66,10 @@ uint32_t smpc_track(const smpc_design *design, const smpc_input *input, int32_t 
         }
     }
 #if SMPC_TORQUERS
-    if (design->rig->magnets.count != 0) {
+    if (tables->magnets.count != 0) {
         int32_t magnetic[3];
 
-        status |= smpc_unload(&design->rig->magnets, input->magnetic_field, rate, momentum, dipole,
+        status |= smpc_unload(&tables->magnets, input->magnetic_field, rate, momentum, dipole,
                               magnetic);
         smpc_subtract(torque, magnetic, torque);
     }

@@ -94,27 +94,47 @@ int32_t smpc_cone_axes(const int32_t *axis, const int32_t *direction, int32_t *t
     return smpc_arctangent(sine, smpc_cosine_of(axis, direction));
 }
 
-void smpc_read_sky(const smpc_cones *cones, const smpc_input *input, smpc_sky *sky)
+/* Sets a unit vector. Returns 0 if the given one is too short to have a direction. */
+static int read_direction(const int32_t *given, smpc_q30 *direction)
 {
-    int32_t i, k;
+    int k;
+
+    for (k = 0; k < 3; ++k) { /* halved, as clamping would turn it */
+        direction[k] = given[k] / 2;
+    }
+    return smpc_direction(direction, direction) >= LEAST_LENGTH;
+}
+
+uint32_t smpc_read_sky(const smpc_cones *cones, const smpc_input *input, smpc_plan *plan,
+                       smpc_sky *sky)
+{
+    uint32_t status = 0;
+    int32_t i;
 
     sky->cones = cones;
+    sky->count = 0;
     for (i = 0; i < cones->count; ++i) {
-        int32_t *const direction = sky->direction[i];
+        smpc_q30 *const direction = sky->direction[sky->count];
+        int is_known = 1;
 
-        for (k = 0; k < 3; ++k) { /* halved, as clamping would turn it */
-            direction[k] = input->cone_direction[i][k] / 2;
-        }
-        if (smpc_direction(direction, direction) < LEAST_LENGTH) {
+        if (read_direction(input->cone_direction[i], direction)) {
+            smpc_copy(direction, plan->cone_direction[i]);
+        } else if (!smpc_is_zero(cones->cone[i].direction)) {
             smpc_copy(cones->cone[i].direction, direction);
+        } else {
+            status = SMPC_NO_CONE_DIRECTION;
+            is_known = read_direction(plan->cone_direction[i], direction);
         }
+        sky->cone[sky->count] = &cones->cone[i];
+        sky->count += is_known;
     }
+    return status;
 }
 
 int32_t smpc_closeness(const smpc_sky *sky, int32_t index, const int32_t *attitude, int32_t *seen)
 {
     smpc_to_body(attitude, sky->direction[index], seen);
-    return smpc_cosine_of(sky->cones->cone[index].body, seen);
+    return smpc_cosine_of(sky->cone[index]->body, seen);
 }
 
 /* A trailing body heads straight for the plan, so it stays outside a cone if the plan stays beyond
@@ -132,8 +152,8 @@ void smpc_cone_walls(const smpc_sky *sky, const smpc_plan *plan, const int32_t *
                      const int32_t *stop, const int32_t *way, smpc_walls *walls)
 {
     const int32_t margin = sky->cones->margin, far = smpc_length(way) >> 2;
-    const int32_t berth = plan->is_guided ? 0 : smpc_min(sky->cones->berth, far);
-    const int32_t kept = (margin >> 1) + berth + smpc_multiply(plan->trail, sky->cones->mislead);
+    const int32_t room = plan->is_guided ? 0 : smpc_min(sky->cones->route_margin, far);
+    const int32_t kept = (margin >> 1) + room + smpc_multiply(plan->trail, sky->cones->lag_error);
     const int32_t speed = smpc_length(plan->now.rate), sweep = smpc_length(walls->stop);
     smpc_arc plans_stop, bodys_stop, whole;
     smpc_round_wall from_body;
@@ -142,9 +162,9 @@ void smpc_cone_walls(const smpc_sky *sky, const smpc_plan *plan, const int32_t *
     smpc_make_arc(walls->stop, &plans_stop);
     smpc_make_arc(stop, &bodys_stop);
     smpc_make_arc(way, &whole);
-    for (i = 0; i < sky->cones->count; ++i) {
+    for (i = 0; i < sky->count; ++i) {
         smpc_round_wall *const wall = &walls->round[walls->count - walls->flat_count];
-        const smpc_cone *const cone = wall->cone = from_body.cone = &sky->cones->cone[i];
+        const smpc_cone *const cone = wall->cone = from_body.cone = sky->cone[i];
 
         if (smpc_closeness(sky, i, plan->now.attitude, wall->direction) > cone->inner) {
             continue;

@@ -10,7 +10,7 @@
 uint32_t smpc_govern_paper(const smpc_governor *governor, smpc_plan *plan, const smpc_input *input,
                            smpc_reference *reference);
 uint32_t smpc_govern_flight(const smpc_governor *governor, smpc_plan *plan, const smpc_input *input,
-                            uint32_t wheel_news, int32_t latency, smpc_reference *reference);
+                            uint32_t health, int32_t latency, smpc_reference *reference);
 
 /* Adds one period of an error to an axis of the integral, and loses none of it to rounding. */
 void smpc_integrate(const smpc_governor *governor, smpc_plan *plan, int axis, int32_t error);

@@ -5,7 +5,7 @@
 #define ON_TARGET_BITS 7 /* the plan is on its target within 2^-7 of full effort */
 
 /* The largest torque with which the controller answers an error, against full_effort. */
-static int32_t effort(const smpc_slew_settings *settings, const int32_t *error)
+SMPC_NO_INLINE int32_t effort(const smpc_slew_settings *settings, const int32_t *error)
 {
     int32_t largest = 0, i;
 
@@ -98,7 +98,7 @@ static int32_t find_lag(const smpc_slew_settings *settings, const smpc_motion *n
 
 /* Falling behind means that there is less torque than believed. A plan that is braking already
  * is left as it is, since less braking could only carry it further past the target. */
-static void derate(const smpc_shares *share, smpc_plan *plan)
+SMPC_RARE void derate(const smpc_shares *share, smpc_plan *plan)
 {
     if (smpc_sum_products(plan->now.rate, plan->now.acceleration, 3) > 0) {
         const int32_t authority = smpc_multiply(SMPC_ONE - plan->derating, share->inertia);
@@ -164,7 +164,7 @@ static int has_arrived(const smpc_slew_settings *settings, const smpc_motion *no
 
 #if SMPC_WITH_ZONE
 /* Sets the turn that leads to the target, and adds the zone's walls. Returns flags. */
-static uint32_t cross_zone(const smpc_zone *zone, const smpc_means *means, const smpc_motion *now,
+static uint32_t cross_zone(const smpc_zone *zone, const smpc_array *array, const smpc_motion *now,
                            const smpc_motion *measured, smpc_motion *target, int32_t *error,
                            smpc_walls *walls)
 {
@@ -177,12 +177,12 @@ static uint32_t cross_zone(const smpc_zone *zone, const smpc_means *means, const
 
     /* The route curves, so aim from where a new rate takes effect. */
     smpc_subtract(now->rate, target->rate, lead);
-    smpc_amplify(lead, &means->settings->lead_turn, lead);
+    smpc_amplify(lead, &array->settings->lead_turn, lead);
     smpc_turn(now->attitude, lead, attitude);
     smpc_route(zone, attitude, angles, error);
     smpc_sum(error, lead, error);
 
-    smpc_stopping_turn(means, walls->caution, now->rate, now->acceleration, walls->stop);
+    smpc_stopping_turn(array, walls->caution, now->rate, now->acceleration, walls->stop);
     smpc_turn(now->attitude, walls->stop, attitude);
     smpc_zone_walls(zone, attitude, walls);
     return status;
@@ -193,8 +193,8 @@ static uint32_t cross_zone(const smpc_zone *zone, const smpc_means *means, const
 /* A still target has come with no path that anyone has checked. So the way there is flown with
  * torque that the heaviest body can follow, and with braking that would survive a wheel's failure.
  * On a path, only the braking is held back, and only for the heaviest body. */
-static void take_care(const smpc_governor *governor, const smpc_motion *target, smpc_plan *plan,
-                      int32_t *torque_share)
+static void reserve_torque(const smpc_governor *governor, const smpc_motion *target,
+                           smpc_plan *plan, int32_t *torque_share)
 {
     const smpc_slew_settings *const settings = &governor->slew;
     const int32_t speed = smpc_length(plan->now.rate);
@@ -211,7 +211,7 @@ static void take_care(const smpc_governor *governor, const smpc_motion *target, 
 /* Makes the target an allowed one, and sets the turn that leads there and the walls on the way.
  * Returns flags. */
 static uint32_t find_way(const smpc_governor *governor, const smpc_input *input,
-                         const smpc_means *means, smpc_plan *plan, const smpc_motion *measured,
+                         const smpc_array *array, smpc_plan *plan, const smpc_motion *measured,
                          smpc_motion *target, int32_t *error, smpc_walls *walls)
 {
     const smpc_motion *const now = &plan->now;
@@ -220,7 +220,7 @@ static uint32_t find_way(const smpc_governor *governor, const smpc_input *input,
     smpc_sky sky;
 #endif
 
-    (void)governor, (void)input, (void)means, (void)measured, (void)walls;
+    (void)governor, (void)input, (void)array, (void)measured, (void)walls;
 #if SMPC_WITH_WALLS
     walls->count = walls->flat_count = 0;
     walls->in_the_way = 0;
@@ -228,15 +228,15 @@ static uint32_t find_way(const smpc_governor *governor, const smpc_input *input,
 #endif
 #if SMPC_CONES
     if (governor->cones.count != 0) {
-        walls->caution = plan->is_guided ? means->settings->share.inertia : governor->cones.spare;
-        walls->caution = plan->is_guided || means->retired_wheels == 0 ? walls->caution : SMPC_ONE;
-        smpc_read_sky(&governor->cones, input, &sky);
-        status = smpc_clear_target(&sky, measured->attitude, plan, target);
+        walls->caution = plan->is_guided ? array->settings->share.inertia : governor->cones.spare;
+        walls->caution = plan->is_guided || array->retired_wheels == 0 ? walls->caution : SMPC_ONE;
+        status = smpc_read_sky(&governor->cones, input, plan, &sky);
+        status |= smpc_clear_target(&sky, measured->attitude, plan, target);
     }
 #endif
 #if SMPC_WITH_ZONE
     if (governor->zone.walled != 0) {
-        status |= cross_zone(&governor->zone, means, now, measured, target, error, walls);
+        status |= cross_zone(&governor->zone, array, now, measured, target, error, walls);
     }
 #endif
     if (!SMPC_WITH_ZONE || governor->zone.walled == 0) {
@@ -246,8 +246,8 @@ static uint32_t find_way(const smpc_governor *governor, const smpc_input *input,
     if (governor->cones.count != 0) {
         int32_t stop[3];
 
-        smpc_stopping_turn(means, walls->caution, now->rate, now->acceleration, walls->stop);
-        smpc_stopping_turn(means, walls->caution, measured->rate, now->acceleration, stop);
+        smpc_stopping_turn(array, walls->caution, now->rate, now->acceleration, walls->stop);
+        smpc_stopping_turn(array, walls->caution, measured->rate, now->acceleration, stop);
         smpc_cone_walls(&sky, plan, measured->attitude, stop, error, walls);
         if (!is_still(target)) { /* where it is now says nothing of the way */
             walls->in_the_way = ((uint32_t)1 << walls->count) - 1;
@@ -258,21 +258,21 @@ static uint32_t find_way(const smpc_governor *governor, const smpc_input *input,
 }
 
 /* Whether a target accelerates as a slew does, with over half of the weakest torque. */
-static int is_slewing(const smpc_means *means, const smpc_motion *target)
+static int is_slewing(const smpc_array *array, const smpc_motion *target)
 {
     int32_t torque[3];
 
-    smpc_apply(means->settings->free_inertia, target->acceleration, torque);
-    return smpc_is_longer(torque, means->least_torque >> 1);
+    smpc_apply(array->settings->free_inertia, target->acceleration, torque);
+    return smpc_is_longer(torque, array->least_torque >> 1);
 }
 
 uint32_t smpc_govern_flight(const smpc_governor *governor, smpc_plan *plan, const smpc_input *input,
-                            uint32_t wheel_news, int32_t latency, smpc_reference *reference)
+                            uint32_t health, int32_t latency, smpc_reference *reference)
 {
     const smpc_slew_settings *const settings = &governor->slew;
     smpc_motion measured, target, *const now = &plan->now;
     int32_t deviation[3], error[3];
-    smpc_means means;
+    smpc_array array;
     smpc_walls walls;
     uint32_t status;
     const int is_hinged = SMPC_WITH_FREE_AXIS && !smpc_is_zero(settings->free_axis);
@@ -287,31 +287,31 @@ uint32_t smpc_govern_flight(const smpc_governor *governor, smpc_plan *plan, cons
     (void)smpc_admit(now->rate, now->rate, 3);
     (void)smpc_admit(now->acceleration, now->acceleration, 3);
     plan->derating = smpc_clamp(plan->derating, 0, SMPC_ONE);
-    if (wheel_news != plan->wheel_news) {
-        plan->wheel_news = wheel_news;
+    if (health != plan->health || health & (SMPC_CHECKING_SENSORS | SMPC_SENSOR_FAULT)) {
+        plan->health = health;
         plan->is_under_way = plan->derating = 0;
     }
     if (is_hinged) {
         project(settings->free_axis, measured.rate);
     }
-    means.torque_share = settings->share.torque;
+    array.torque_share = settings->share.torque;
 #if SMPC_CONES
     if (governor->cones.count != 0) {
-        take_care(governor, &target, plan, &means.torque_share);
+        reserve_torque(governor, &target, plan, &array.torque_share);
     }
 #endif
     status = smpc_survey(settings, measured.rate, input->wheel_speed,
-                         wheel_news & SMPC_ALL_WHEELS, &means);
+                         health & SMPC_ALL_WHEELS, &array);
     status |= keep_in_touch(settings, plan, &measured, status, deviation);
     plan->is_under_way = !(status & SMPC_TUMBLING);
-    means.authority = SMPC_ONE - plan->derating;
-    means.peak_speed = plan->peak_speed =
+    array.authority = SMPC_ONE - plan->derating;
+    array.peak_speed = plan->peak_speed =
         plan->derating == 0 ? 0 : smpc_clamp(plan->peak_speed, smpc_length(now->rate), SMPC_ONE);
     lead_target(settings, smpc_clamp(latency, 0, SMPC_ONE), &target);
     if (is_hinged) {
         hinge(settings->free_axis, now, &target);
     }
-    status |= find_way(governor, input, &means, plan, &measured, &target, error, &walls);
+    status |= find_way(governor, input, &array, plan, &measured, &target, error, &walls);
     if (is_hinged) {
         project(settings->free_axis, error);
         project(settings->free_axis, deviation);
@@ -320,7 +320,7 @@ uint32_t smpc_govern_flight(const smpc_governor *governor, smpc_plan *plan, cons
     /* The integral rests during a slew, and while the wheels are full. Where the model is
      * in doubt, it then waits for the error of the arrival to die away. */
     if (effort(settings, error) > settings->full_effort >> ON_TARGET_BITS ||
-        status & (SMPC_MOMENTUM_FULL | SMPC_REPLANNED) || is_slewing(&means, &target)) {
+        status & (SMPC_MOMENTUM_FULL | SMPC_REPLANNED) || is_slewing(&array, &target)) {
         plan->calm_periods = 0;
     } else if ((plan->derating | latency | settings->lag_turn.mantissa) != 0 &&
                plan->calm_periods < settings->settling_periods) {
@@ -338,7 +338,7 @@ uint32_t smpc_govern_flight(const smpc_governor *governor, smpc_plan *plan, cons
     smpc_turn(now->attitude, plan->offset, reference->attitude);
     smpc_copy(now->rate, reference->rate);
     if (!is_at_rest) {
-        status |= smpc_slew(&means, plan, &target, error, &walls, governor->horizon,
+        status |= smpc_slew(&array, plan, &target, error, &walls, governor->horizon,
                             reference->acceleration);
     }
     return status;

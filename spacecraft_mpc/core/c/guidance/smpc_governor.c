@@ -1,11 +1,12 @@
 #include "smpc_govern.h"
 
-void smpc_govern(const smpc_governor *governor, smpc_plan *plan, const smpc_input *input,
-                 uint32_t wheel_news, int32_t latency, smpc_reference *reference)
+void smpc_govern(const smpc_tables *tables, smpc_plan *plan, const smpc_input *input,
+                 smpc_mask health, smpc_share latency, smpc_reference *reference)
 {
+    const smpc_governor *const governor = &tables->governor;
     int32_t i, point;
 
-    /* A plan may have been restored over a link, so it is trusted no more than an input. */
+    /* A plan may have been restored from anywhere, so it is trusted no more than an input. */
     for (i = 0; i < 3; ++i) {
         const int32_t limit = governor->integral_gain == 0 ? 0 : SMPC_ONE;
 
@@ -19,13 +20,13 @@ void smpc_govern(const smpc_governor *governor, smpc_plan *plan, const smpc_inpu
         }
     }
 #if SMPC_WITH_PAPER
-    (void)wheel_news, (void)latency;
-    if (!SMPC_WITH_FLIGHT || governor->formulation == SMPC_FORMULATION_PAPER) {
+    (void)health, (void)latency;
+    if (!SMPC_IS_FLIGHT(tables)) {
         reference->status = smpc_govern_paper(governor, plan, input, reference);
         return;
     }
 #endif
 #if SMPC_WITH_FLIGHT
-    reference->status = smpc_govern_flight(governor, plan, input, wheel_news, latency, reference);
+    reference->status = smpc_govern_flight(governor, plan, input, health, latency, reference);
 #endif
 }

@@ -7,7 +7,7 @@
 
 #define PASSES 8                 /* in which a target must be clear of every cone */
 #define CLEARED 4096             /* counts of angle, by which a pass overshoots: 1e-5 rad */
-#define WORTHWHILE (16 * CLEARED)
+#define WORTHWHILE (16 * (int32_t)CLEARED)
 #define SIDESTEP (SMPC_ONE / 16) /* the longest along a wall, which curves away: 0.2 rad */
 #define NOWHERE SMPC_ONE         /* the distance to a refuge that is not clear */
 
@@ -25,9 +25,9 @@ static int32_t deepest(const smpc_sky *sky, const int32_t *attitude)
 {
     int32_t seen[3], most = 0, found = -1, i;
 
-    for (i = 0; i < sky->cones->count; ++i) {
+    for (i = 0; i < sky->count; ++i) {
         const int32_t depth =
-            smpc_add(smpc_closeness(sky, i, attitude, seen), -sky->cones->cone[i].outer);
+            smpc_add(smpc_closeness(sky, i, attitude, seen), -sky->cone[i]->outer);
 
         if (depth > most) {
             most = depth;
@@ -46,7 +46,7 @@ typedef struct {
 
 static void find_breach(const smpc_sky *sky, int32_t index, const int32_t *attitude, breach *found)
 {
-    const smpc_cone *const cone = &sky->cones->cone[index];
+    const smpc_cone *const cone = sky->cone[index];
     int32_t seen[3];
 
     (void)smpc_closeness(sky, index, attitude, seen);
@@ -113,8 +113,8 @@ static int32_t distance_to(const smpc_sky *sky, const int32_t *wanted, const int
 {
     int32_t vector[3], i;
 
-    for (i = 0; i < sky->cones->count; ++i) {
-        const smpc_cone *const cone = &sky->cones->cone[i];
+    for (i = 0; i < sky->count; ++i) {
+        const smpc_cone *const cone = sky->cone[i];
 
         if (smpc_closeness(sky, i, attitude, vector) >
             cone->outer + (smpc_add(cone->inner, -cone->outer) >> 4)) {
@@ -192,8 +192,8 @@ uint32_t smpc_clear_target(const smpc_sky *sky, const int32_t *measured, smpc_pl
     int is_inside = 0;
     smpc_motion wanted;
 
-    for (i = 0; i < sky->cones->count; ++i) {
-        const smpc_cone *const cone = &sky->cones->cone[i];
+    for (i = 0; i < sky->count; ++i) {
+        const smpc_cone *const cone = sky->cone[i];
         /* A path may brush a margin, but a still target within one is never reached. */
         const int32_t barred = is_still ? cone->outer : cone->edge;
 

@@ -22,7 +22,7 @@ typedef struct {
 
 /* What holds for the whole preview. The limits are found at its first point. */
 typedef struct {
-    const smpc_means *means;
+    const smpc_array *array;
     const int32_t *target_acceleration;
     int is_moving; /* the target */
     int32_t braking;
@@ -35,31 +35,31 @@ typedef struct {
 } course;
 
 /* The acceleration about a unit axis that an envelope of torque allows. */
-static int32_t most_acceleration(const smpc_means *means, const smpc_envelope *torque,
+static int32_t most_acceleration(const smpc_array *array, const smpc_envelope *torque,
                                  const int32_t *axis)
 {
     int32_t demand[3];
 
-    smpc_apply(means->settings->free_inertia, axis, demand);
-    return smpc_reach(means->settings, torque, demand);
+    smpc_apply(array->settings->free_inertia, axis, demand);
+    return smpc_reach(array->settings, torque, demand);
 }
 
 /* A slew that fell behind may be a period late, in seeing and in acting. Planning on this share of
  * a deceleration, n / (n + 4) for n periods of it, leaves enough to make up for both. */
-static int32_t share_if_late(const smpc_means *means, int32_t deceleration)
+SMPC_RARE int32_t share_if_late(const smpc_array *array, int32_t deceleration)
 {
-    const int32_t half_step = smpc_convert(deceleration, &means->settings->period_gain) >> 1;
-    const int32_t eighth = smpc_max(means->peak_speed >> 3, half_step >> 1);
+    const int32_t half_step = smpc_convert(deceleration, &array->settings->period_gain) >> 1;
+    const int32_t eighth = smpc_max(array->peak_speed >> 3, half_step >> 1);
 
     return smpc_ratio(eighth, eighth + half_step);
 }
 
 /* What is left of the most deceleration against an axis, if it is to be kept up from a speed to a
  * rate that may change. */
-static int32_t lasting_braking(const smpc_means *means, const int32_t *against, int32_t speed,
+static int32_t lasting_braking(const smpc_array *array, const int32_t *against, int32_t speed,
                                int32_t most, const int32_t *final_acceleration)
 {
-    const smpc_slew_settings *const settings = means->settings;
+    const smpc_slew_settings *const settings = array->settings;
     const smpc_shares *const share = &settings->share;
     int32_t vector[3], pace, load, f;
     smpc_envelope lasting;
@@ -68,12 +68,12 @@ static int32_t lasting_braking(const smpc_means *means, const int32_t *against, 
     pace = smpc_ratio(smpc_convert(most, &settings->period_gain), speed);
     pace = smpc_min(pace, settings->approach);
     smpc_times(against, speed, vector);
-    smpc_gyroscopic(means, vector, vector);
-    if (!final_acceleration && !smpc_is_held_back(means, pace) &&
-        !smpc_is_longer(vector, means->least_torque >> NEGLIGIBLE_BITS)) {
+    smpc_gyroscopic(array, vector, vector);
+    if (!final_acceleration && !smpc_is_held_back(array, pace) &&
+        !smpc_is_longer(vector, array->least_torque >> NEGLIGIBLE_BITS)) {
         return most;
     }
-    smpc_lasting_torque(means, pace, &lasting);
+    smpc_lasting_torque(array, pace, &lasting);
 
     /* Turning about the axis changes the gyroscopic torque's direction but not its size. */
     load = smpc_length(vector);
@@ -86,22 +86,22 @@ static int32_t lasting_braking(const smpc_means *means, const int32_t *against, 
         smpc_apply(settings->free_inertia, final_acceleration, vector);
         smpc_add_load(settings, vector, &lasting);
     }
-    return smpc_max(most_acceleration(means, &lasting, against), smpc_multiply(most, share->creep));
+    return smpc_max(most_acceleration(array, &lasting, against), smpc_multiply(most, share->creep));
 }
 
 /* The deceleration to plan on, about a unit axis. */
-static int32_t find_braking(const smpc_means *means, const int32_t *axis, int32_t speed,
+static int32_t find_braking(const smpc_array *array, const int32_t *axis, int32_t speed,
                             const int32_t *final_acceleration)
 {
     int32_t against[3], most;
 
     smpc_times(axis, -SMPC_ONE, against);
-    most = most_acceleration(means, &means->torque, against);
-    most = lasting_braking(means, against, speed, most, final_acceleration);
-    if (means->authority != SMPC_ONE) {
-        most = smpc_multiply(most, smpc_min(means->authority, share_if_late(means, most)));
+    most = most_acceleration(array, &array->torque, against);
+    most = lasting_braking(array, against, speed, most, final_acceleration);
+    if (array->authority != SMPC_ONE) {
+        most = smpc_multiply(most, smpc_min(array->authority, share_if_late(array, most)));
     }
-    return smpc_multiply(most, means->settings->share.braking);
+    return smpc_multiply(most, array->settings->share.braking);
 }
 
 /* The speed from which whole response times T of braking b cover no more than a distance d.
@@ -122,24 +122,24 @@ static int32_t stopping_speed(const smpc_slew_settings *settings, int32_t distan
 /* Sets the top speed about a unit axis, and the torque to get there with. */
 static void find_limits(course *self, const int32_t *axis)
 {
-    const smpc_means *const means = self->means;
-    const smpc_slew_settings *const settings = means->settings;
+    const smpc_array *const array = self->array;
+    const smpc_slew_settings *const settings = array->settings;
     const smpc_shares *const share = &settings->share;
     int32_t vector[3], at_top[3], speed, most, i;
 
     smpc_apply(settings->inertia, axis, vector);
-    speed = smpc_reach(settings, &means->capacity, vector);
+    speed = smpc_reach(settings, &array->capacity, vector);
 
     /* Where the wheels have no room, the plan asks for all of them, and the MPC does its best. */
     if (speed < settings->creep_speed) {
         speed = settings->creep_speed;
-        smpc_full_torque(means, &self->torque);
+        smpc_full_torque(array, &self->torque);
     } else {
-        smpc_lasting_torque(means, settings->approach, &self->torque);
-        self->may_fill = smpc_is_held_back(means, settings->horizon_pace);
+        smpc_lasting_torque(array, settings->approach, &self->torque);
+        self->may_fill = smpc_is_held_back(array, settings->horizon_pace);
     }
     if (self->may_fill) {
-        smpc_lasting_torque(means, settings->horizon_pace, &self->budget);
+        smpc_lasting_torque(array, settings->horizon_pace, &self->budget);
     }
 
     speed = smpc_min(speed, settings->top_speed);
@@ -148,8 +148,8 @@ static void find_limits(course *self, const int32_t *axis)
             speed = smpc_ratio(settings->max_rate[i], smpc_abs(axis[i]));
         }
     }
-    smpc_half_cross(axis, means->momentum, vector);
-    most = smpc_multiply(means->least_torque, share->gyroscopic);
+    smpc_half_cross(axis, array->momentum, vector);
+    most = smpc_multiply(array->least_torque, share->gyroscopic);
     most = smpc_convert(most, &settings->torque_to_cross);
     self->top_speed = speed;
     smpc_times(vector, speed, at_top);
@@ -158,10 +158,10 @@ static void find_limits(course *self, const int32_t *axis)
     }
 
     /* In a tumble this term is left to act. It does no work, so all torque goes to braking. */
-    if (!smpc_is_longer(means->gyroscopic, smpc_multiply(means->least_torque, share->inertia))) {
-        smpc_add_load(settings, means->gyroscopic, &self->torque);
+    if (!smpc_is_longer(array->gyroscopic, smpc_multiply(array->least_torque, share->inertia))) {
+        smpc_add_load(settings, array->gyroscopic, &self->torque);
         if (self->may_fill) {
-            smpc_add_load(settings, means->gyroscopic, &self->budget);
+            smpc_add_load(settings, array->gyroscopic, &self->budget);
         }
     }
 }
@@ -169,7 +169,7 @@ static void find_limits(course *self, const int32_t *axis)
 /* The target's rate after a response time, and on top of it the speed to close in at. */
 static void find_wanted_rate(course *self, const point *at, int is_first, int32_t *wanted)
 {
-    const smpc_slew_settings *const settings = self->means->settings;
+    const smpc_slew_settings *const settings = self->array->settings;
     int32_t closing[3], axis[3], distance;
 
     smpc_subtract(at->rate, at->target_rate, closing);
@@ -179,7 +179,7 @@ static void find_wanted_rate(course *self, const point *at, int is_first, int32_
     if (is_first) {
         const int32_t *const final = self->is_moving ? self->target_acceleration : 0;
 
-        self->braking = find_braking(self->means, axis, smpc_length(closing), final);
+        self->braking = find_braking(self->array, axis, smpc_length(closing), final);
     }
     smpc_times(axis, stopping_speed(settings, distance, self->braking), wanted);
     if (self->is_moving) {
@@ -209,27 +209,27 @@ static void round_off(int32_t *acceleration)
 static void accelerate(const course *self, const point *at, const int32_t *wanted,
                        int32_t *acceleration)
 {
-    const smpc_means *const means = self->means;
+    const smpc_array *const array = self->array;
     int32_t axis[3], size, most;
 
     smpc_subtract(wanted, at->rate, axis);
-    size = smpc_convert(smpc_direction(axis, axis), &means->settings->rate_to_acceleration);
-    most = most_acceleration(means, &self->torque, axis);
+    size = smpc_convert(smpc_direction(axis, axis), &array->settings->rate_to_acceleration);
+    most = most_acceleration(array, &self->torque, axis);
     if (smpc_sum_products(axis, at->rate, 3) >= 0) { /* braking is never held back */
-        most = smpc_multiply(most, means->authority);
+        most = smpc_multiply(most, array->authority);
     }
     size = smpc_min(size, most);
     if (self->may_fill) {
-        const int32_t mean = most_acceleration(means, &self->budget, axis);
+        const int32_t mean = most_acceleration(array, &self->budget, axis);
 
-        size = smpc_min(size, smpc_ratio(mean, means->settings->horizon_pace));
+        size = smpc_min(size, smpc_ratio(mean, array->settings->horizon_pace));
     }
     smpc_times(axis, size, acceleration);
 
-    if (means->settings->ramp.mantissa != 0) {
+    if (array->settings->ramp.mantissa != 0) {
         smpc_subtract(acceleration, at->acceleration, axis);
         size = smpc_direction(axis, axis);
-        most = smpc_convert(most_acceleration(means, &means->torque, axis), &means->settings->ramp);
+        most = smpc_convert(most_acceleration(array, &array->torque, axis), &array->settings->ramp);
         smpc_times(axis, smpc_min(size, most), axis);
         smpc_sum(at->acceleration, axis, acceleration);
     }
@@ -239,7 +239,7 @@ static void accelerate(const course *self, const point *at, const int32_t *wante
 /* A preview that the wheels have no room for would have the MPC rush ahead of the plan. */
 static void spend_budget(course *self, const int32_t *acceleration)
 {
-    const smpc_slew_settings *const settings = self->means->settings;
+    const smpc_slew_settings *const settings = self->array->settings;
     int32_t torque[3];
 
     smpc_apply(settings->free_inertia, acceleration, torque);
@@ -267,7 +267,7 @@ static void coast(const smpc_slew_settings *settings, const int32_t *acceleratio
 static void advance(const course *self, const int32_t *acceleration, int32_t periods, point *at,
                     int32_t *turn)
 {
-    const smpc_slew_settings *const settings = self->means->settings;
+    const smpc_slew_settings *const settings = self->array->settings;
 
     if (self->is_moving) {
         coast(settings, self->target_acceleration, periods, at->target_rate, turn);
@@ -279,16 +279,16 @@ static void advance(const course *self, const int32_t *acceleration, int32_t per
 }
 
 #if SMPC_WITH_WALLS
-void smpc_stopping_turn(const smpc_means *means, int32_t caution, const int32_t *rate,
+void smpc_stopping_turn(const smpc_array *array, int32_t caution, const int32_t *rate,
                         const int32_t *acceleration, int32_t *turn)
 {
-    const smpc_slew_settings *const settings = means->settings;
+    const smpc_slew_settings *const settings = array->settings;
     const int32_t present = smpc_direction(rate, turn);
     /* A torque that can only be ramped down goes on adding speed meanwhile. */
     const int32_t gaining = smpc_clamp(smpc_dot3(turn, acceleration), 0, SMPC_ONE);
     const int32_t speed = smpc_add(present, smpc_convert(gaining, &settings->response_gain) -
                                                 smpc_convert(gaining, &settings->period_gain));
-    const int32_t planned = find_braking(means, turn, speed, 0);
+    const int32_t planned = find_braking(array, turn, speed, 0);
     const int32_t braking = smpc_max(smpc_multiply(planned, caution), 1);
     const int32_t root = smpc_ratio(smpc_convert(speed, &settings->speed_to_root),
                                     smpc_root((int64_t)braking * SMPC_ONE));
@@ -303,8 +303,8 @@ static void try_out(const course *self, const point *at, const smpc_walls *walls
     int32_t rate[3];
 
     smpc_copy(at->rate, rate);
-    coast(self->means->settings, trial->acceleration, 1, rate, trial->move);
-    smpc_stopping_turn(self->means, walls->caution, rate, trial->acceleration, trial->stop);
+    coast(self->array->settings, trial->acceleration, 1, rate, trial->move);
+    smpc_stopping_turn(self->array, walls->caution, rate, trial->acceleration, trial->stop);
     smpc_judge(walls, trial);
 }
 
@@ -354,9 +354,9 @@ static int keep_clear(const course *self, const point *at, smpc_walls *walls, co
         interpolate(best, best - 1, best[1].acceleration);
         try_out(self, at, walls, best + 1);
         best += best[1].slack >= 0;
-    } else if (best->slack < 0 && SMPC_CONES) {
+    } else if (best->slack < 0) {
         /* Rather than swerve, it brakes if that would do without the reserve. */
-        smpc_times(last->stop, smpc_multiply(walls->caution, self->means->authority), last->stop);
+        smpc_times(last->stop, smpc_multiply(walls->caution, self->array->authority), last->stop);
         smpc_judge(walls, last);
         best = last->slack >= 0 ? last : best;
     }
@@ -370,7 +370,7 @@ static int keep_clear(const course *self, const point *at, smpc_walls *walls, co
 static uint32_t watch_progress(const course *self, const smpc_walls *walls, smpc_plan *plan)
 {
     const int32_t slow = self->wanted_speed >> STALL_BITS;
-    const int32_t gain = smpc_convert(self->braking, &self->means->settings->period_gain);
+    const int32_t gain = smpc_convert(self->braking, &self->array->settings->period_gain);
     const int32_t periods = smpc_clamp(plan->stalled_periods, 0, SMPC_ONE) + self->is_blocked;
     const int is_stalled = walls->in_the_way != 0 && !smpc_is_longer(plan->now.rate, slow);
 
@@ -422,7 +422,7 @@ static int lasts(course *self, const point *from, int32_t periods, smpc_walls *w
     return !smpc_is_longer(vector, tolerance);
 }
 
-uint32_t smpc_slew(const smpc_means *means, smpc_plan *plan, const smpc_motion *target,
+uint32_t smpc_slew(const smpc_array *array, smpc_plan *plan, const smpc_motion *target,
                    const int32_t *error, smpc_walls *walls, int32_t horizon,
                    int32_t (*accelerations)[3])
 {
@@ -433,7 +433,7 @@ uint32_t smpc_slew(const smpc_means *means, smpc_plan *plan, const smpc_motion *
     course self;
     point at;
 
-    self.means = means;
+    self.array = array;
     self.target_acceleration = target->acceleration;
     self.is_moving = !smpc_is_zero(target->rate) || !smpc_is_zero(target->acceleration);
     self.may_fill = self.is_blocked = self.wanted_speed = 0;

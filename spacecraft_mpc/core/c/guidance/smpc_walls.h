@@ -86,13 +86,18 @@ SMPC_INLINE int32_t smpc_cosine_of(const int32_t *a, const int32_t *b)
     return smpc_narrow(smpc_sum_products(a, b, 3));
 }
 
-/* The inertial unit vectors: the input's where it gives them, and else the table's. */
+/* The cones whose directions are known. */
 typedef struct {
     const smpc_cones *cones;
-    int32_t direction[SMPC_CONES][3];
+    smpc_count count;
+    const smpc_cone *cone[SMPC_CONES];
+    smpc_axis direction[SMPC_CONES]; /* inertial */
 } smpc_sky;
 
-void smpc_read_sky(const smpc_cones *cones, const smpc_input *input, smpc_sky *sky);
+/* A direction is the input's, else the table's, and else the last that was given. Returns
+ * SMPC_NO_CONE_DIRECTION if any cone had neither of the first two. */
+uint32_t smpc_read_sky(const smpc_cones *cones, const smpc_input *input, smpc_plan *plan,
+                       smpc_sky *sky);
 
 /* The cosine from a cone's direction to its instrument. Sets that direction in the body frame. */
 int32_t smpc_closeness(const smpc_sky *sky, int32_t index, const int32_t *attitude, int32_t *seen);

@@ -5,7 +5,8 @@
  * moves unasked. Either is a verdict only if other wheels answer well meanwhile. If they do not,
  * the fault is in the drives' power or in the model, and no wheel is blamed.
  */
-#include "smpc_flight.h"
+#include "smpc_monitor.h"
+
 #include "smpc_vector.h"
 
 #define TO_IMPULSE 14 /* from Q2.30 to Q16.16 */
@@ -76,15 +77,14 @@ static void listen(const smpc_thresholds *limits, smpc_watch *watch, int32_t ind
     }
 }
 
-static void weigh(const smpc_design *design, smpc_state *state, int32_t index, int32_t speed,
+static void weigh(const smpc_tables *tables, smpc_memory *memory, int32_t index, int32_t speed,
                   int32_t spin, findings *found)
 {
-    smpc_evidence *const evidence = &state->watch.wheel[index];
-    const smpc_thresholds *const limits = &design->rig->monitor.wheel[index];
+    smpc_evidence *const evidence = &memory->watch.wheel[index];
+    const smpc_thresholds *const limits = &tables->monitor.wheel[index];
     const int32_t friction = smpc_saturate((int64_t)limits->friction * evidence->held, MAX_IMPULSE);
-    const int32_t change = smpc_add(smpc_limit(spin), -smpc_limit(state->spin[index]));
-    const int32_t observed =
-        bounded(smpc_scale(change, &design->settings->wheel[index].change_to_impulse));
+    const int32_t change = smpc_add(smpc_limit(spin), -smpc_limit(evidence->spin));
+    const int32_t observed = bounded(smpc_scale(change, &limits->change_to_impulse));
     const int32_t sign = evidence->asked < 0 ? -1 : 1, size = sign * evidence->asked;
     /* Undeclared, a drive at its speed limit may have no torque left to speed up with, and only a
      * quarter to slow down with. */
@@ -93,19 +93,19 @@ static void weigh(const smpc_design *design, smpc_state *state, int32_t index, i
     /* An answer is no shortfall if it is from half of what is sure to four times what was asked. */
     const int32_t latitude = 2 * size - (sure >> 2), middle = sign * (latitude + (sure >> 1));
 
-    listen(limits, &state->watch, index, sign * sure, observed, friction, found);
-    state->shortfall[index] =
-        beyond(bounded(state->shortfall[index]) + middle - observed, latitude + friction);
-    state->spin[index] = spin;
+    listen(limits, &memory->watch, index, sign * sure, observed, friction, found);
+    evidence->shortfall =
+        beyond(bounded(evidence->shortfall) + middle - observed, latitude + friction);
+    evidence->spin = spin;
     evidence->asked = evidence->held = 0;
 }
 
-static void grade(const smpc_thresholds *limits, const smpc_state *state, int32_t index,
-                  findings *found)
+SMPC_RARE void grade(const smpc_thresholds *limits, const smpc_memory *memory, int32_t index,
+                     findings *found)
 {
-    const smpc_watch *const watch = &state->watch;
+    const smpc_watch *const watch = &memory->watch;
     const int32_t silence = smpc_abs(bounded(watch->wheel[index].unanswered));
-    const int32_t shortfall = smpc_abs(bounded(state->shortfall[index]));
+    const int32_t shortfall = smpc_abs(bounded(watch->wheel[index].shortfall));
     const int32_t most_silence = limits->silence << ((watch->reversing >> index) & 1u);
     const uint32_t bit = (uint32_t)1 << index;
 
@@ -116,35 +116,35 @@ static void grade(const smpc_thresholds *limits, const smpc_state *state, int32_
     }
 }
 
-static void forget(smpc_state *state, uint32_t wheels)
+SMPC_RARE void forget(smpc_memory *memory, uint32_t wheels)
 {
     int i;
 
     for (i = 0; wheels != 0 && i < SMPC_WHEELS; ++i, wheels >>= 1) {
         if (wheels & 1u) {
-            state->shortfall[i] = state->watch.wheel[i].unanswered = 0;
-            state->watch.wheel[i].witnesses = 0;
+            memory->watch.wheel[i].shortfall = memory->watch.wheel[i].unanswered = 0;
+            memory->watch.wheel[i].witnesses = 0;
         }
     }
 }
 
 /* Returns the wheels whose evidence is spent. */
-static uint32_t judge(const smpc_settings *settings, smpc_state *state, const findings *found,
-                      uint32_t witnessed)
+SMPC_RARE uint32_t judge(const smpc_controller *settings, smpc_memory *memory,
+                         const findings *found, uint32_t witnessed)
 {
-    smpc_watch *const watch = &state->watch;
+    smpc_watch *const watch = &memory->watch;
     const uint32_t accused = found->accused;
     /* With no wheel to spare a verdict only informs, so one that has worked needs no witness. */
     const int is_unwitnessed_verdict =
         found->overdue != 0 && watch->has_responded &&
-        !smpc_retired(settings->controllable, state->failed_wheels | accused);
+        !smpc_retired(settings->controllable, memory->failed_wheels | accused);
 
     if (smpc_is_several(found->suspected)) {
         watch->doubt = DOUBT_PERIODS;
         return SMPC_ALL_WHEELS;
     }
     if (watch->doubt == 0 && (accused & witnessed || is_unwitnessed_verdict)) {
-        state->failed_wheels |= accused;
+        memory->failed_wheels |= accused;
     } else if (found->overdue != 0 || watch->doubt != 0) {
         watch->doubt = accused & witnessed ? watch->doubt : DOUBT_PERIODS;
     } else {
@@ -153,33 +153,35 @@ static uint32_t judge(const smpc_settings *settings, smpc_state *state, const fi
     return accused;
 }
 
-void smpc_watch_wheels(const smpc_design *design, smpc_state *state, const smpc_input *measured)
+void smpc_watch_wheels(const smpc_tables *tables, smpc_memory *memory,
+                       const smpc_measurement *measured)
 {
-    const smpc_monitor *const monitor = &design->rig->monitor;
-    const int32_t count = SMPC_WHEELS_OF(design->settings);
-    smpc_watch *const watch = &state->watch;
-    findings found = {0, 0, 0, 0, 0};
-    int32_t rate[3], speeds[SMPC_WHEELS], i;
+    const smpc_monitor *const monitor = &tables->monitor;
+    const int32_t count = SMPC_WHEELS_OF(&tables->controller);
+    smpc_watch *const watch = &memory->watch;
+    findings found;
+    const smpc_speed *const speeds = measured->wheel_speed;
     uint32_t witnessed = 0, spent;
+    int32_t i;
 
-    (void)smpc_admit(rate, measured->rate, 3);
-    (void)smpc_admit(speeds, measured->wheel_speed, count);
+    found.good = found.suspected = found.accused = found.late = found.overdue = 0;
     for (i = 0; i < count; ++i) {
-        const int32_t spin = (speeds[i] >> 1) + smpc_dot3(rate, design->settings->wheel[i].axis);
+        const int32_t spin =
+            (speeds[i] >> 1) + smpc_dot3(measured->rate, tables->predictor.drive[i].axis);
 
-        if (!state->has_history) {
-            state->spin[i] = spin;
+        if (!watch->has_history) {
+            watch->wheel[i].spin = spin;
             watch->wheel[i].reading = speeds[i];
             watch->wheel[i].asked = watch->wheel[i].held = 0;
-        } else if (is_due(monitor, watch, i, speeds[i], state->history.acted[i])) {
-            weigh(design, state, i, speeds[i], spin, &found);
+        } else if (is_due(monitor, watch, i, speeds[i], memory->history.acted[i])) {
+            weigh(tables, memory, i, speeds[i], spin, &found);
         }
-        if ((state->shortfall[i] | watch->wheel[i].unanswered) != 0 &&
-            !((state->failed_wheels >> i) & 1u)) {
-            grade(&monitor->wheel[i], state, i, &found);
+        if ((watch->wheel[i].shortfall | watch->wheel[i].unanswered) != 0 &&
+            !((memory->failed_wheels >> i) & 1u)) {
+            grade(&monitor->wheel[i], memory, i, &found);
         }
     }
-    state->has_history = 1;
+    watch->has_history = 1;
     watch->suspected = found.suspected;
     watch->has_responded |= found.good != 0;
     watch->doubt = smpc_clamp(watch->doubt, 1, DOUBT_PERIODS) - 1;
@@ -196,15 +198,17 @@ void smpc_watch_wheels(const smpc_design *design, smpc_state *state, const smpc_
             *witnesses = 0;
         }
     }
-    spent = found.good & state->failed_wheels;
-    state->failed_wheels &= ~found.good;
-    if (found.late & ~state->failed_wheels) {
+    spent = found.good & memory->failed_wheels;
+    memory->failed_wheels &= ~found.good | memory->disabled_wheels;
+    if (found.late & ~memory->failed_wheels) {
         /* The drives have only now come on, or lag: the others may be about to answer too. */
         for (i = 0; i < count; ++i) {
             watch->wheel[i].unanswered = 0;
         }
     } else if (found.accused != 0) {
-        spent |= judge(design->settings, state, &found, witnessed | watch->vouched);
+        spent |= judge(&tables->controller, memory, &found, witnessed | watch->vouched);
     }
-    forget(state, spent);
+    if (spent != 0) {
+        forget(memory, spent);
+    }
 }

@@ -4,7 +4,7 @@
  * working wheels get a push and a pull in the null space. A wheel that is believed dead, or that
  * alone did not answer, is tried by itself. The monitor draws the conclusions.
  */
-#include "smpc_flight.h"
+#include "smpc_monitor.h"
 #include "smpc_vector.h"
 
 /* Periods between probes. */
@@ -44,13 +44,13 @@ static const int32_t *null_torque(const smpc_monitor *monitor, uint32_t failed_w
 }
 
 /* Sets the probe to the null torque, if every wheel has room. Returns those that it tries. */
-static uint32_t push(const smpc_design *design, smpc_state *state, const smpc_room *room,
+static uint32_t push(const smpc_tables *tables, smpc_memory *memory, const smpc_room *room,
                      int32_t sign)
 {
-    const int32_t *const torque = null_torque(&design->rig->monitor, state->failed_wheels);
-    const int32_t count = SMPC_WHEELS_OF(design->settings);
+    const int32_t *const torque = null_torque(&tables->monitor, memory->failed_wheels);
+    const int32_t count = SMPC_WHEELS_OF(&tables->controller);
     /* A routine probe starts only with twice the room, as one cut short leaves wheels fuller. */
-    const int32_t halving = state->watch.suspected != 0 || state->watch.phase != WAIT ? 2 : 1;
+    const int32_t halving = memory->watch.suspected != 0 || memory->watch.phase != WAIT ? 2 : 1;
     uint32_t tried = 0;
     int32_t i;
 
@@ -62,13 +62,13 @@ static uint32_t push(const smpc_design *design, smpc_state *state, const smpc_ro
         }
     }
     for (i = 0; i < count; ++i) {
-        state->watch.probe[i] = sign * torque[i];
-        tried |= (uint32_t)(smpc_abs(torque[i]) >= design->rig->monitor.least_probe) << i;
+        memory->watch.probe[i] = sign * torque[i];
+        tried |= (uint32_t)(smpc_abs(torque[i]) >= tables->monitor.least_probe) << i;
     }
     return tried;
 }
 
-static void try_alone(smpc_watch *watch, int32_t wheel, int is_backwards)
+SMPC_RARE void try_alone(smpc_watch *watch, int32_t wheel, int is_backwards)
 {
     enter(watch, SOLO);
     watch->tried = (uint32_t)1 << wheel;
@@ -76,13 +76,14 @@ static void try_alone(smpc_watch *watch, int32_t wheel, int is_backwards)
     watch->answered = 0;
 }
 
-static void wait(const smpc_design *design, smpc_state *state, const smpc_input *now,
+static void wait(const smpc_tables *tables, smpc_memory *memory, const smpc_input *now,
                  const smpc_room *room, uint32_t retired)
 {
-    const smpc_monitor *const monitor = &design->rig->monitor;
-    smpc_watch *const watch = &state->watch;
+    const smpc_monitor *const monitor = &tables->monitor;
+    smpc_watch *const watch = &memory->watch;
     /* Retired wheels take turns, and one that has answered wrongly is left in peace. */
-    const uint32_t hopeful = retired & ~watch->condemned, later = hopeful & ~watch->had_turn;
+    const uint32_t hopeful = retired & ~watch->condemned & ~memory->disabled_wheels;
+    const uint32_t later = hopeful & ~watch->had_turn;
     int32_t rate[3];
 
     watch->since_solo = hopeful ? smpc_clamp(watch->since_solo, 0, OF_A_FAILED_WHEEL) + 1 : 0;
@@ -102,10 +103,10 @@ static void wait(const smpc_design *design, smpc_state *state, const smpc_input 
     (void)smpc_admit(rate, now->reference_rate, 3);
     if (watch->suspected != 0 || smpc_is_longer(rate, monitor->fast_rate)) {
         watch->sign = 1;
-        if (push(design, state, room, 1) == 0) {
+        if (push(tables, memory, room, 1) == 0) {
             watch->sign = -1;
         }
-        watch->tried = push(design, state, room, watch->sign);
+        watch->tried = push(tables, memory, room, watch->sign);
         if (watch->tried != 0) {
             enter(watch, PUSH);
             watch->answered = 0;
@@ -113,23 +114,23 @@ static void wait(const smpc_design *design, smpc_state *state, const smpc_input 
     }
 }
 
-static void conclude(smpc_state *state)
+SMPC_RARE void conclude(smpc_memory *memory)
 {
-    smpc_watch *const watch = &state->watch;
+    smpc_watch *const watch = &memory->watch;
     const uint32_t silent = watch->tried & ~watch->answered;
 
     enter(watch, WAIT);
     if (silent != 0 && !smpc_is_several(silent) && silent != watch->tried) {
         /* The probe adds to the controller's torque, and must not cancel it. */
-        try_alone(watch, lowest(silent), state->torque[lowest(silent)] < 0);
+        try_alone(watch, lowest(silent), memory->commands.torque[lowest(silent)] < 0);
         watch->vouched = silent;
     }
 }
 
-static void solo(const smpc_monitor *monitor, smpc_state *state, const smpc_input *now)
+SMPC_RARE void solo(const smpc_monitor *monitor, smpc_memory *memory, const smpc_input *now)
 {
-    smpc_watch *const watch = &state->watch;
-    const uint32_t wheel = watch->tried, failed = state->failed_wheels & wheel;
+    smpc_watch *const watch = &memory->watch;
+    const uint32_t wheel = watch->tried, failed = memory->failed_wheels & wheel;
     /* A suspect is done with once it answers or is condemned, a failed wheel once it is back. */
     const int is_settled = watch->vouched ? ((watch->answered | failed) & wheel) != 0 : !failed;
 
@@ -145,11 +146,11 @@ static void solo(const smpc_monitor *monitor, smpc_state *state, const smpc_inpu
     }
 }
 
-void smpc_probe(const smpc_design *design, smpc_state *state, const smpc_input *now,
+void smpc_probe(const smpc_tables *tables, smpc_memory *memory, const smpc_input *now,
                 const smpc_room *room, uint32_t retired_wheels)
 {
-    const smpc_monitor *const monitor = &design->rig->monitor;
-    smpc_watch *const watch = &state->watch;
+    const smpc_monitor *const monitor = &tables->monitor;
+    smpc_watch *const watch = &memory->watch;
 
     watch->clock = smpc_clamp(watch->clock, 0, SMPC_ONE) + 1;
     watch->sign = watch->sign < 0 ? -1 : 1;
@@ -159,19 +160,19 @@ void smpc_probe(const smpc_design *design, smpc_state *state, const smpc_input *
     switch (watch->phase) {
     case PUSH:
     case PULL:
-        if (push(design, state, room, watch->phase == PUSH ? watch->sign : -watch->sign) == 0) {
+        if (push(tables, memory, room, watch->phase == PUSH ? watch->sign : -watch->sign) == 0) {
             enter(watch, WAIT);
         }
         break;
     case LISTEN:
         if (watch->clock >= monitor->answer_periods) {
-            conclude(state);
+            conclude(memory);
         }
         break;
     case SOLO:
-        solo(monitor, state, now);
+        solo(monitor, memory, now);
         break;
     default:
-        wait(design, state, now, room, retired_wheels);
+        wait(tables, memory, now, room, retired_wheels);
     }
 }

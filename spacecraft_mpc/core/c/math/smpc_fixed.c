@@ -1,5 +1,12 @@
 #include "smpc_fixed.h"
 
+void smpc_zero(void *words, int32_t count)
+{
+    while (count-- > 0) {
+        ((int32_t *)words)[count] = 0;
+    }
+}
+
 int32_t smpc_scale(int32_t x, const smpc_gain *gain)
 {
     const int32_t limit = SMPC_ONE >> gain->exponent;

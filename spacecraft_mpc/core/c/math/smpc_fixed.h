@@ -2,17 +2,24 @@
 #ifndef SMPC_FIXED_H
 #define SMPC_FIXED_H
 
-#include "smpc.h"
+#include "smpc_config.h"
+#include "smpc_formats.h"
 
 #ifdef __GNUC__
 #define SMPC_INLINE static __inline__
+#define SMPC_ALWAYS_INLINE static __inline__ __attribute__((always_inline))
+#define SMPC_NO_INLINE static __attribute__((noinline))
+#define SMPC_RARE static __attribute__((cold, noinline)) /* so it is built for size */
 #else
 #define SMPC_INLINE static
+#define SMPC_ALWAYS_INLINE static
+#define SMPC_NO_INLINE static
+#define SMPC_RARE static
 #endif
 
 /* Before a loop whose count an export fixes. The host's counts vary, so it would only grow. */
 #if defined(__GNUC__) && __GNUC__ >= 8 && SMPC_EQUAL_BLOCKS
-#define SMPC_UNROLL _Pragma("GCC unroll 40")
+#define SMPC_UNROLL _Pragma("GCC unroll 48")
 #else
 #define SMPC_UNROLL
 #endif
@@ -25,8 +32,7 @@ typedef char smpc_right_shift_is_arithmetic[((int64_t)-3 >> 1) == -2 ? 1 : -1];
 #define SMPC_FITS(x) ((int32_t)(x))
 #endif
 
-/* No working value exceeds this, so the sum of two fits 32 bits, with room for rounding. */
-#define SMPC_RANGE (SMPC_ONE - ((int32_t)1 << 20))
+#define SMPC_WORDS(type) ((int32_t)(sizeof(type) / sizeof(int32_t)))
 
 /* mantissa * 2^exponent, with a Q2.30 mantissa from 1 to 2. */
 typedef struct {
@@ -112,9 +118,10 @@ SMPC_INLINE void smpc_cross(const int32_t *a, const int32_t *b, int64_t *product
     product[2] = (int64_t)a[0] * b[1] + (int64_t)a[1] * -b[0];
 }
 
-/* The count in a table, which an export knows when it is compiled. */
-#define SMPC_WHEELS_OF(table) (SMPC_EXACT_SIZES ? SMPC_WHEELS : (table)->wheel_count)
-#define SMPC_FACES_OF(table) (SMPC_EXACT_SIZES ? SMPC_FACES : (table)->face_count)
+SMPC_INLINE int smpc_is_several(smpc_mask wheels)
+{
+    return (wheels & (wheels - 1)) != 0;
+}
 
 /* The failed wheels to do without: all of them, unless too few axes would remain. */
 SMPC_INLINE uint32_t smpc_retired(const uint32_t *controllable, uint32_t failed_wheels)
@@ -126,8 +133,11 @@ SMPC_INLINE uint32_t smpc_retired(const uint32_t *controllable, uint32_t failed_
 /* The share of its torque limit that a drive has left at a speed. */
 SMPC_INLINE int32_t smpc_torque_left(int32_t droop, int32_t speed)
 {
-    return SMPC_ONE - smpc_multiply(droop, 2 * smpc_clamp(smpc_abs(speed), 0, SMPC_SPEED_LIMIT));
+    return SMPC_ONE - smpc_multiply(droop, 2 * smpc_clamp(smpc_abs(speed), 0, SMPC_ONE / 2));
 }
+
+/* Clears count words of a struct. */
+void smpc_zero(void *words, int32_t count);
 
 /* x times a gain. Both x and the product saturate at +-SMPC_ONE. */
 int32_t smpc_scale(int32_t x, const smpc_gain *gain);

@@ -144,6 +144,12 @@ void smpc_turn_between(const int32_t *from, const int32_t *to, int32_t *turn)
     int32_t difference[4], sine;
 
     smpc_difference(from, to, difference);
+    /* Below 2 mrad, the angle is twice the sine of its half, to within a count. */
+    if (difference[3] > SMPC_ONE - SMPC_ONE / 2097152 &&
+        !smpc_is_longer(difference, SMPC_ONE / 1024)) {
+        smpc_times(difference, 2 * SMPC_INVERSE_PI, turn);
+        return;
+    }
     sine = smpc_direction(difference, turn);
     smpc_times(turn, 2 * smpc_arctangent(sine, difference[3]), turn);
 }
@@ -159,7 +165,7 @@ void smpc_turn(const int32_t *attitude, const int32_t *turn, int32_t *result)
         result[3] = attitude[3];
         return;
     }
-    /* Half of the turn, in right angles, is the same number. */
+    /* q = (axis sin(a / 2), cos(a / 2)). An angle a over pi is also a / 2 in right angles. */
     square = smpc_narrow(smpc_sum_products(turn, turn, 3));
     factor = sine_over(square);
     for (i = 0; i < 3; ++i) {

@@ -3,14 +3,13 @@
 #include "smpc_rotation.h"
 #include "smpc_vector.h"
 
-#define MAX_COUNT ((int32_t)1 << 24)
 #define COASTING_INTERVALS 3
 #define CONVINCING 4 /* refused samples that agree, after which it is the estimate that is wrong */
 #define HOPELESS 20  /* refused samples of any kind */
 
 static int32_t count_up(int32_t count)
 {
-    return smpc_clamp(count, 0, MAX_COUNT) + 1;
+    return smpc_clamp(count, 0, SMPC_MAX_COUNT) + 1;
 }
 
 static const smpc_stage *stage_of(const smpc_estimator *estimator, int32_t samples)

@@ -3,7 +3,7 @@
  * The rate's second difference should show the whole step at once. If much of it is missing, the
  * rest is on its way, and the predictor looks up to a period further ahead.
  */
-#include "smpc_flight.h"
+#include "smpc_predictor.h"
 #include "smpc_vector.h"
 
 #define LARGE_STEP (SMPC_ONE / 4)
@@ -65,7 +65,7 @@ void smpc_time_response(const smpc_predictor *predictor, smpc_history *history,
     history->steady_periods =
         largest < SMALL_STEP ? smpc_clamp(history->steady_periods, 0, SMPC_ONE) + 1 : 0;
     history->last_step = largest;
-    if (SMPC_WITH_LEAD) {
+    if (SMPC_WITH_LEAD && predictor->delay > 0) {
         smpc_copy(history->gain, history->older_gain);
     }
     smpc_copy(gain, history->gain);

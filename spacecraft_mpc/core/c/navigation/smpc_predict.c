@@ -4,14 +4,14 @@
  * wheel speeds. It is formed at the measurement's time, and then moved on through the torques
  * that have been sent since.
  */
-#include "smpc_flight.h"
+#include "smpc_predictor.h"
 #include "smpc_rotation.h"
 #include "smpc_vector.h"
 
 #define BUSY_BITS 4 /* the observer learns 2^-4 as fast while the body accelerates */
 #define STEADY_PERIODS 4 /* and not at all until a step in torque has had this long to show */
 
-static void add_multiple(const int32_t *vector, int32_t factor, int32_t *sum)
+SMPC_NO_INLINE void add_multiple(const int32_t *vector, int32_t factor, int32_t *sum)
 {
     int32_t part[3];
 
@@ -61,15 +61,9 @@ static void find_other_acceleration(const smpc_predictor *predictor, smpc_histor
                                     const smpc_input *now, const int32_t *driven,
                                     const int32_t *gain, int32_t *other)
 {
-    int32_t momentum[3], expected[3], vector[3], i;
+    int32_t expected[3], vector[3];
 
-    smpc_apply(predictor->inertia, now->rate, momentum);
-    for (i = 0; i < SMPC_WHEELS_OF(predictor); ++i) {
-        add_multiple(predictor->drive[i].momentum, now->wheel_speed[i], momentum);
-    }
-    smpc_half_cross(momentum, now->rate, vector);
-    smpc_apply(predictor->compliance, vector, other);
-    smpc_amplify(other, &predictor->gyroscopic, other);
+    smpc_gyroscopic_acceleration(predictor, now->rate, now->wheel_speed, other);
     (void)smpc_admit(history->disturbance, history->disturbance, 3);
     smpc_sum(other, history->disturbance, other);
 
@@ -126,7 +120,7 @@ static void sum_pending(const smpc_predictor *predictor, const smpc_history *his
         for (age = 0; age < predictor->delay; ++age) {
             sum += (int64_t)history->sent[age][wheel] * (predictor->weight[k] * (1 + 2 * k * age));
         }
-        sums[k] = (history->wheel_news >> wheel) & 1u ? 0 : smpc_narrow(sum);
+        sums[k] = (history->health >> wheel) & 1u ? 0 : smpc_narrow(sum);
     }
 }
 
@@ -168,7 +162,7 @@ static uint32_t look_ahead(const smpc_predictor *predictor, smpc_history *histor
     smpc_clear(driven);
     for (i = 0; i < SMPC_WHEELS_OF(predictor); ++i) {
         add_multiple(predictor->drive[i].turning, acted[i], driven);
-        if (SMPC_WITH_LEAD) {
+        if (SMPC_WITH_LEAD && predictor->is_late) {
             input->wheel_speed[i] = refresh(predictor, history, i, input->wheel_speed[i], acted[i]);
         }
     }
@@ -183,14 +177,14 @@ static uint32_t look_ahead(const smpc_predictor *predictor, smpc_history *histor
 }
 
 uint32_t smpc_predict(const smpc_predictor *predictor, smpc_history *history,
-                      const int32_t *last_torque, uint32_t wheel_news, smpc_input *input)
+                      const int32_t *last_torque, uint32_t health, smpc_input *input)
 {
     const uint32_t status = smpc_admit(input->rate, input->rate, 3);
     int32_t acted[SMPC_WHEELS], steps[SMPC_WHEELS], gain[3], i;
 
     for (i = 0; i < SMPC_WHEELS_OF(predictor); ++i) {
         const int32_t before = smpc_limit(history->acted[i]);
-        const int is_dead = (wheel_news >> i) & 1u;
+        const int is_dead = (health >> i) & 1u;
         int32_t torque = smpc_limit(last_torque[i]);
 
         if (SMPC_WITH_LEAD && predictor->is_late) {
@@ -209,19 +203,33 @@ uint32_t smpc_predict(const smpc_predictor *predictor, smpc_history *history,
     smpc_time_response(predictor, history, steps, gain);
 
     /* A fault looks like lateness, and so does a gyroscopic torque that has not been seen yet. */
-    if (wheel_news != history->wheel_news || wheel_news & SMPC_DRIVES_IN_DOUBT) {
+    if (health != history->health || health & SMPC_DRIVES_IN_DOUBT) {
         history->latency = 0;
     }
     if (!history->is_under_way) {
         history->last_step = smpc_is_longer(input->rate, predictor->still) ? SMPC_ONE : 0;
     }
     history->is_under_way = 1;
-    history->wheel_news = wheel_news;
+    history->health = health;
     history->latency = smpc_clamp(history->latency, 0, SMPC_ONE);
     if (!predictor->is_late && history->latency == 0) {
         return status;
     }
     return status | look_ahead(predictor, history, acted, gain, input);
+}
+
+void smpc_gyroscopic_acceleration(const smpc_predictor *predictor, const smpc_rate *rate,
+                                  const smpc_speed *wheel_speed, smpc_acceleration *acceleration)
+{
+    int32_t momentum[3], torque[3], i;
+
+    smpc_apply(predictor->inertia, rate, momentum);
+    for (i = 0; i < SMPC_WHEELS_OF(predictor); ++i) {
+        add_multiple(predictor->drive[i].momentum, wheel_speed[i], momentum);
+    }
+    smpc_half_cross(momentum, rate, torque);
+    smpc_apply(predictor->compliance, torque, acceleration);
+    smpc_amplify(acceleration, &predictor->gyroscopic, acceleration);
 }
 
 int32_t smpc_speed_after(const smpc_drive *drive, int32_t speed, int32_t spun,
