@@ -21,7 +21,8 @@ lint: $(VENV)/has-standalone $(VENV)/has-dev
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy
-	cppcheck --quiet --error-exitcode=1 --enable=warning,style,performance,portability --inline-suppr \
+	@echo cppcheck
+	@cppcheck --quiet --error-exitcode=1 --enable=warning,style,performance,portability --inline-suppr \
 		--std=c99 $(addprefix -I,$(wildcard spacecraft_mpc/core/c/ spacecraft_mpc/core/c/*/)) \
 		-Ispacecraft_mpc/embedded/firmware $(addprefix --suppress=*:,$(EXEMPT)) \
 		$(filter-out $(EXEMPT),$(shell git ls-files 'spacecraft_mpc/*.c'))

@@ -13,7 +13,9 @@ from ..core.tables import Tables
 from ..errors import InputError
 from ..scenario import Scenario
 from ..scenario.reading.loading import parse_scenario
-from .folder import EXPORT_FORMAT, MANIFEST, read_manifest
+from .folder import EXPORT_FORMAT, MANIFEST, digest, read_manifest
+
+_FACTS = ("name", "identity", "checksum", "config", "scales", "scenario")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +38,7 @@ class Exported:
     @property
     def facts(self) -> dict[str, Any]:
         """For the manifest. The scenario stands there too, as scenario.yaml may be edited."""
-        return {
+        facts = {
             "name": self.name,
             "identity": self.identity,
             "checksum": self.checksum,
@@ -44,11 +46,17 @@ class Exported:
             "scales": asdict(self.scales),
             "scenario": self.scenario.to_yaml(),
         }
+        return facts | {"facts_digest": _digest_of(facts)}
 
     @property
     def _layout(self) -> str:
         structs = (layout.canonical(one).descr for one in (self.build.tables, self.build.memory))
         return json.dumps([stored.CORE, *structs])
+
+
+def _digest_of(manifest: dict[str, Any]) -> str:
+    """A full scale that is wrong would give a board wrong limits, and no board could tell."""
+    return digest(json.dumps([manifest[key] for key in _FACTS], sort_keys=True).encode())
 
 
 def read_export(folder: Path) -> Exported:
@@ -61,6 +69,8 @@ def read_export(folder: Path) -> Exported:
             )
         if written > EXPORT_FORMAT:
             raise InputError(f"{folder}: its format is newer than this release reads")
+        if _digest_of(manifest) != manifest["facts_digest"]:
+            raise InputError(f"{source}: is damaged, or has been edited; restore the exported one")
         config = {name: int(value) for name, value in manifest["config"].items()}
         if not all(0 <= v <= max(layout.HOST[name], 1) for name, v in config.items()):
             raise ValueError("a size is out of range")
@@ -74,7 +84,7 @@ def read_export(folder: Path) -> Exported:
         raise InputError(f"{source}: is damaged: {error!r}") from error
     if not is_ours:
         raise InputError(
-            f"{source}: is damaged, or its tables are not laid out as this release's are; "
+            f"{source}: its tables are not laid out as this release's are; "
             f"use release {manifest.get('version')}, which wrote it"
         )
     return exported

@@ -6,6 +6,7 @@ import yaml
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, Reader, StoragePlugin, Writer
 from rosbags.typesys import Stores, get_typestore
 
+from spacecraft_mpc.core.stored import CORE
 from spacecraft_mpc.messages import topics
 from spacecraft_mpc.scenario import values
 from support.tools import DATA, needs_boards
@@ -79,6 +80,20 @@ def test_a_bag_replays_on_its_own_tables_however_they_would_be_designed_now(
     names = {f"/{topic}": f"/{topic}" for topic in topics.TYPES}
     status, _, error = cli("replay", rewrite(recorded_run, tmp_path / "bag", names, edit=damage))
     assert (status, "tables were designed anew" in error) == (1, True)
+
+
+def test_a_bag_of_an_unknown_core_is_flown_only_when_todays_is_asked_for(
+    recorded_run, cli, tmp_path
+):
+    def rename(topic, time, message):
+        for pair in message.status[0].values if topic == "/controller_status" else ():
+            pair.value = pair.value.replace(f'"{CORE}"', '"../evil.so"')
+
+    names = {f"/{topic}": f"/{topic}" for topic in topics.TYPES}
+    bag = rewrite(recorded_run, tmp_path / "bag", names, edit=rename)
+    status, _, error = cli("replay", bag)
+    assert (status, "the core '../evil.so' flew it" in error) == (2, True)
+    assert_identical(cli, bag, "--core", "current")
 
 
 @pytest.mark.parametrize("override", ["wheels.max_torque=1e-3", "governor.torque_fraction=0.5"])

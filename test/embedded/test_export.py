@@ -57,6 +57,19 @@ def test_the_example_builds_with_cmake_passes_its_self_test_and_flies_the_slew(n
     assert f"rad in {measure(scenario, simulate(scenario)).settling_time:g} s" in output
 
 
+@needs("cmake")
+def test_the_example_gives_the_field_and_the_sun_reads_dipoles_and_takes_an_upload(cli, tmp_path):
+    folder, upload = tmp_path / "adcs", tmp_path / "upload.bin"
+    spun = ["day_in_orbit", "--set", "initial.wheel_speeds=[200, 0, 0, 0]"]
+    cli("export", *spun, "--out", folder)
+    cli("upload", *spun, "--set", "wheels.max_torque=1e-3", "--for", folder, "--out", upload)
+    call("cmake", "-S", folder / "example", "-B", tmp_path / "build")
+    call("cmake", "--build", tmp_path / "build")
+    output = call(tmp_path / "build" / "example", upload)
+    assert ("upload: loaded" in output, "on target, flags 0 0 0" in output) == (True, True)
+    assert "dipoles 0 0 0" not in output.partition("upload")[0]
+
+
 @pytest.mark.parametrize(("path", "is_told"), [("fastest", True), ("eigenaxis", False)])
 def test_an_export_says_when_it_leaves_the_planner_behind(path, is_told, cli, tmp_path):
     status, out, _ = cli(

@@ -51,15 +51,17 @@ def test_lockstep_gives_exactly_the_trajectory_of_simulate(recorded_run, cli, tm
 
 
 @pytest.mark.parametrize(
-    ("scenario", "controller"),
+    ("scenario", "arithmetic", "controller"),
     [
-        ("rest_to_rest", "host"),
-        ("noisy_testbed", "host"),
-        pytest.param("cubesat_6u", "cortex-m3", marks=needs_boards),
+        ("rest_to_rest", "fixed", "host"),
+        ("noisy_testbed", "fixed", "host"),
+        ("cubesat_3u", "float", "host"),
+        pytest.param("wheel_failure", "fixed", "cortex-m3", marks=needs_boards),
     ],
 )
-def test_so_do_other_scenarios_and_a_board(scenario, controller, cli, tmp_path):
+def test_so_do_other_scenarios_and_a_board(scenario, arithmetic, controller, cli, tmp_path):
     short = ["--set", "simulation.duration=8", "--set", "requirements.settling_time=1"]
+    short += ["--set", f"controller.arithmetic={arithmetic}"]
     result = command("run", scenario, *short, "--controller", controller, "--out", tmp_path)
     assert result.returncode == 1, result.stderr
     assert "FAILED: requirements.settling_time" in result.stdout

@@ -192,7 +192,8 @@ def test_a_folder_that_is_no_export_of_this_release_is_refused(exports, cli, tmp
     assert "takes no upload" in error(unpack(DATA / "formats/2/export.tar.gz", tmp_path) / "export")
     assert "is not overwritten" in error(exports("cubesat_6u"), exports("cubesat_6u") / "smpc_io.h")
     manifest = json.loads((exports("cubesat_6u") / "export.json").read_text())
-    for key, value in (("checksum", 1), ("config", {"ROWS": 10**9}), ("scales", {"rate": "x"})):
+    scales = manifest["scales"] | {"torque": [1.0] * 4}
+    for key, value in (("checksum", 1), ("config", {"ROWS": 10**9}), ("scales", scales)):
         (tmp_path / "export.json").write_text(json.dumps(manifest | {key: value}))
         assert "is damaged" in error(tmp_path)
 

@@ -30,6 +30,7 @@ static uint32_t read_input(smpc_qp *qp, const smpc_measurement *measured, const 
                            smpc_mask flags)
 {
     const int32_t wheels = SMPC_WHEELS_OF(&qp->tables->controller);
+    /* cppcheck-suppress ctuuninitvar ; the caller has set tables, memory and output */
     const smpc_memory *const memory = qp->memory;
     smpc_q30 *const parameters = qp->parameters;
     uint32_t status = flags;

@@ -57,9 +57,10 @@ void smpc_report_tracking(const smpc_tables *tables, const smpc_input *now, smpc
 {
     const smpc_abs_angle band = tables->governor.settling_band;
     smpc_angle *const error = output->tracking_error, next[3];
-    int i;
 
     if (find_error(tables, now, latency, error, next)) {
+        int i;
+
         for (i = 0; i < 3; ++i) {
             next[i] = smpc_add(next[i], error[i]);
         }
