@@ -81,7 +81,7 @@ def read_export(folder: Path) -> Exported:
     except InputError:
         raise
     except (ValueError, LookupError, TypeError, AttributeError) as error:
-        raise InputError(f"{source}: is damaged: {error!r}") from error
+        raise InputError(f"{source}: is damaged ({error!r}); restore the exported one") from error
     if not is_ours:
         raise InputError(
             f"{source}: its tables are not laid out as this release's are; "

@@ -36,12 +36,12 @@ _ROOM = {
     "WITH_MONITOR": "the wheel monitor",
     "WITH_PROBES": "the code for probes",
     "WITH_SENSOR_CHECK": "the sensor check",
-    "WITH_LEAD": "the code for delay and lag",
+    "WITH_LEAD": "the code for delay, lag and slow tachometers",
     "WITH_DROOP": "the code for torque that falls with speed",
     "WITH_FREE_AXIS": "the code for a free axis",
     "CONES": "room for that many cones",
     "DELAY": "room for that long a delay",
-    "ITERATIONS": "the time for that many iterations in its certified bound",
+    "ITERATIONS": "the solver's iterations that further limits need",
 }
 _QP_SIZES = ("BLOCKS", "ROWS", "COEFFICIENTS", "BLOCK_ROWS", "WARM_ROWS")
 _BLOCK_SIZES = ("BLOCK_VARIABLES", "BLOCK_PARAMETERS")

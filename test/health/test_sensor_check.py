@@ -7,7 +7,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from spacecraft_mpc import load_scenario, simulate
-from spacecraft_mpc.core.status import STOPPED, SensorFault, Status
+from spacecraft_mpc.core.status import SensorFault, Status
 from spacecraft_mpc.flight.sensor_watch import SensorWatch
 from spacecraft_mpc.messages.mounting import Mounting
 from spacecraft_mpc.model.signals import State
@@ -137,8 +137,51 @@ def test_an_export_stops_a_spacecraft_with_swapped_axes_until_it_is_reset(tmp_pa
     assert flown.fullest < 0.6
 
 
-def test_a_body_that_holds_still_to_the_bit_against_a_slight_torque_is_not_called_frozen(tmp_path):
-    library, level = Library(load_scenario("cubesat_6u"), tmp_path), np.array([0, 0, 0, 1.0])
-    for step in range(2000):
-        library.fly(level, np.zeros(3), 0.25 * step * np.array([1, 0, -1, 0]), level)
-        assert not library.output.status & STOPPED
+@pytest.mark.parametrize("name", ["cubesat_3u", "cubesat_6u"])
+@pytest.mark.parametrize("error", [2e-4, 3e-3])
+def test_an_imu_that_freezes_on_the_target_is_caught_however_slowly_the_wheels_fill(name, error):
+    scenario = load_scenario(name, {"reference.rpy": [0, 0, 0], "simulation.duration": 400})
+    stuck = Rotation.from_rotvec([error, 0, 0]).as_quat()[:, None], np.zeros((3, 1))
+    cause, fullest = fly(scenario, lambda state, _: State(*stuck, state.wheel_speeds))
+    assert ("frozen" in cause, fullest < 0.15) == (True, True)
+
+
+@pytest.mark.parametrize("share", [0.002, 0.02, 0.2])
+def test_coarse_sensors_that_hold_still_against_a_slight_push_are_not_called_frozen(share):
+    scenario = load_scenario("cubesat_3u", {"reference.rpy": [0, 0, 0], "simulation.duration": 300})
+    craft = scenario.spacecraft
+    lasts = 0.7 * craft.max_momentum[0] / (share * craft.max_torque[0])
+
+    def coarse(state, _):
+        attitude = np.round(state.attitude / 2e-4) * 2e-4
+        return State(attitude, np.round(state.rate / 1e-3) * 1e-3, state.wheel_speeds)
+
+    push = share * craft.max_torque[0] * np.eye(3)[:, :1]
+    assert fly(scenario, coarse, lambda time: push * (time < lasts))[0] == ""
+
+
+def test_the_undeclared_bias_of_a_cheap_gyro_does_not_stop_a_cubesat():
+    bias = np.radians([[0.0], [1.0], [-0.8]])
+    scenario = load_scenario("cubesat_6u", {"simulation.duration": 200})
+    assert fly(scenario, lambda s, _: State(s.attitude, s.rate + bias, s.wheel_speeds))[0] == ""
+
+
+def test_an_attitude_that_refreshes_slowly_is_not_called_incoherent():
+    scenario, held = load_scenario("cubesat_6u"), []
+
+    def slow(state, time):
+        held[:] = held if round(time / scenario.period) % 20 else [state.attitude]
+        return State(*held, state.rate, state.wheel_speeds)
+
+    assert fly(scenario, slow)[0] == ""
+
+
+def test_a_frozen_gyro_is_caught_though_zeros_part_its_trackers_frozen_samples(tmp_path):
+    scenario = load_scenario("star_tracker")
+    library, level, speeds = Library(scenario, tmp_path), np.eye(4)[3], np.zeros(4)
+    stuck, craft = Rotation.from_rotvec([3e-4, 0, 0]).as_quat(), scenario.spacecraft
+    for step in range(3000):
+        torque = library.fly(stuck * (step % 5 == 0), np.array([2e-4, 0, 0]), speeds, level)
+        speeds = speeds + torque * scenario.period / craft.wheel_inertia
+    assert library.output.sensor_fault == SensorFault.IMU_FROZEN
+    assert np.abs(speeds / craft.max_speed).max() < 0.15

@@ -24,6 +24,8 @@ _SLOW_FILL = 80  # periods to fill a wheel, which leave time for blocks of four,
 _UNDECLARED_LAG = 8  # periods in which a torque has all but gone
 _LEAST_SPAN = 4  # periods
 _LEAST_DRIFT = math.radians(0.5)  # rad/s; a gyro's bias may be this without being declared
+_MEMS_DRIFT = math.radians(3.0)  # rad/s; or this, if it is no more than...
+_DRIFT_SHARE = 0.15  # ...this of the rate that a full wheel gives the body
 _DRIFT_PER_PERIOD = 0.3 / 256  # rad
 
 
@@ -42,7 +44,8 @@ def set_sensor_check(check: Any, scenario: Scenario, scales: Scales) -> None:
 
     span = math.ceil(max(_LEAST_SPAN, 2 * scenario.periods_between("attitude")) / block)
     bias = math.hypot(*scenario["sensors.rate_bias"])
-    drift = max(3.0 * bias, _LEAST_DRIFT, _DRIFT_PER_PERIOD / period)
+    uncalibrated = min(_MEMS_DRIFT, _DRIFT_SHARE * weakest * fill_time)
+    drift = max(3.0 * bias, _LEAST_DRIFT, uncalibrated, _DRIFT_PER_PERIOD / period)
     gap = drift * span * block * period + 2.0 * _SIGMAS * scenario["sensors.attitude_noise"]
     check["span"], check["least_gap"] = span, to_fraction(gap / ANGLE_RANGE)
 

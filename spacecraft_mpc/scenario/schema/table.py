@@ -375,5 +375,5 @@ _NOT_DESIGN = (
 
 
 def shapes_design(key: str) -> bool:
-    """Whether the commands that the core gives for its inputs may depend on this parameter."""
-    return not key.startswith(_NOT_DESIGN)
+    """Whether the core's outputs for its inputs may depend on this parameter."""
+    return key == "requirements.settling_band" or not key.startswith(_NOT_DESIGN)

@@ -25,6 +25,12 @@ SMPC_INLINE int64_t square(const int32_t *vector)
     return smpc_sum_products(vector, vector, 3);
 }
 
+/* Out of line, to save flash. */
+SMPC_NO_INLINE int exceeds(const int32_t *vector, int32_t length)
+{
+    return smpc_is_longer(vector, length);
+}
+
 SMPC_NO_INLINE int32_t largest(const int32_t *vector)
 {
     return smpc_max(smpc_abs(vector[0]), smpc_max(smpc_abs(vector[1]), smpc_abs(vector[2])));
@@ -118,22 +124,21 @@ SMPC_RARE void ask_for_edge(smpc_sensor_evidence *seen, const smpc_response *res
     seen->waited = seen->suspicions = 0;
 }
 
-/* Starts a test if the reading stands still, or turns about the wrong axes, under a real torque. */
+/* Starts a test if the reading stands still while the wheels fill, however slowly, or if it turns
+ * about the wrong axes under a real torque. */
 static void look_for_suspicion(const smpc_tables *tables, smpc_sensor_evidence *seen,
-                               smpc_response *response)
+                               smpc_response *response, int is_frozen)
 {
-    const smpc_sensor_check *const check = &tables->sensor_check;
     const finding found = compare(tables, response->expected, response->measured);
     const int32_t before = seen->suspicions;
-    const int is_frozen = seen->unseen > check->least_moved;
 
     seen->suspicions = 0;
     if (found == WRONG_SIZE) {
         seen->unexplained = smpc_max(
             seen->unexplained, smpc_max(largest(response->expected), largest(response->measured)));
     }
-    if ((found != WRONG_AXES && !is_frozen) ||
-        !smpc_is_longer(response->expected, check->least_change)) {
+    if (!is_frozen &&
+        (found != WRONG_AXES || !exceeds(response->expected, tables->sensor_check.least_change))) {
         return;
     }
     add_gyroscopic(tables, seen, response);
@@ -148,10 +153,11 @@ static void look_for_suspicion(const smpc_tables *tables, smpc_sensor_evidence *
 
 /* Judges the change in the response across an edge of torque. Returns a fault, or 0. */
 SMPC_RARE int32_t follow_test(const smpc_tables *tables, smpc_sensor_evidence *seen,
-                              smpc_response *response)
+                              smpc_response *response, int is_frozen)
 {
+    const smpc_abs_rate least = tables->sensor_check.least_change;
     smpc_response *const before = &seen->before_edge, change;
-    int has_switched, is_cleared;
+    int has_switched;
     finding found;
 
     add_gyroscopic(tables, seen, response);
@@ -159,17 +165,19 @@ SMPC_RARE int32_t follow_test(const smpc_tables *tables, smpc_sensor_evidence *s
     smpc_subtract(response->expected, before->expected, change.expected);
     smpc_subtract(response->measured, before->measured, change.measured);
     smpc_subtract(response->gyroscopic, before->gyroscopic, change.gyroscopic);
-    has_switched = (seen->edges & 1) ? square(response->expected) < square(before->expected) >> 3
-                                     : smpc_is_longer(change.expected,
-                                                      tables->sensor_check.least_change);
-    found = compare(tables, change.expected, change.measured);
-    is_cleared = has_switched && (found == AGREES || is_gyroscopic(&change));
+    has_switched = (seen->edges & 1) ? exceeds(before->expected, least) &&
+                                       square(response->expected) < square(before->expected) >> 3
+                                     : exceeds(change.expected, least);
     seen->waited = count_up(seen->waited);
 
-    if (has_switched && seen->unseen > tables->sensor_check.least_moved) {
-        return SMPC_IMU_FROZEN;
+    /* A push too slight for an edge to show gets as long to move the body as it had to fill the
+     * wheels. The test ends once the reading changes. */
+    if (is_frozen) {
+        return has_switched || seen->waited > seen->still_blocks / 2 ? SMPC_IMU_FROZEN : 0;
     }
-    if (is_cleared || seen->waited > tables->sensor_check.patience) {
+    found = compare(tables, change.expected, change.measured);
+    if ((has_switched && (found == AGREES || is_gyroscopic(&change))) ||
+        seen->waited > tables->sensor_check.patience) {
         seen->unexplained = smpc_max(largest(before->expected), largest(response->expected));
         seen->edges = 0;
     } else if (has_switched && found == WRONG_AXES) {
@@ -195,11 +203,14 @@ static int32_t follow_turn(const smpc_sensor_check *check, smpc_sensor_evidence 
     /* A turn of over a radian, or a gyro at its full scale, cannot be followed. */
     if (smpc_read_attitude(measured->attitude, seen->span_start) &&
         (start[3] != 0 || !smpc_is_zero(start)) &&
-        !smpc_is_longer(seen->span_turn, SMPC_INVERSE_PI) && largest(measured->rate) < SMPC_ONE) {
+        !exceeds(seen->span_turn, SMPC_INVERSE_PI) && largest(measured->rate) < SMPC_ONE) {
         smpc_difference(start, seen->span_start, turn);
         smpc_times(turn, 2 * SMPC_INVERSE_PI, turn);
         smpc_subtract(turn, seen->span_turn, gap);
-        has_parted = smpc_is_longer(gap, check->least_gap) &&
+        /* An attitude that is merely slow to refresh catches up, against the gap so far. */
+        (void)smpc_admit(seen->parted, seen->parted, 3);
+        has_parted = exceeds(gap, check->least_gap) &&
+                     smpc_sum_products(gap, seen->parted, 3) >= 0 &&
                      square(gap) > (square(turn) >> 2) + (square(seen->span_turn) >> 2);
     }
     seen->parted_spans = has_parted ? count_up(seen->parted_spans) : 0;
@@ -209,7 +220,7 @@ static int32_t follow_turn(const smpc_sensor_check *check, smpc_sensor_evidence 
         seen->span_turn[i] = 0;
     }
     seen->span_blocks = 0;
-    return seen->parted_spans >= PARTED_SPANS && smpc_is_longer(seen->parted, PARTED_ANGLE) &&
+    return seen->parted_spans >= PARTED_SPANS && exceeds(seen->parted, PARTED_ANGLE) &&
                    seen->moved > check->least_moved
                ? SMPC_IMU_INCOHERENT
                : 0;
@@ -231,21 +242,25 @@ static int32_t judge_block(const smpc_tables *tables, smpc_sensor_evidence *seen
                            const smpc_measurement *measured, int is_repeated)
 {
     smpc_response response;
-    int32_t size;
+    int is_frozen;
 
     find_response(tables, seen, &response);
-    size = largest(response.expected);
-    seen->moved = smpc_add(faded(seen->moved, MOVED_BITS), size);
-    seen->unseen = is_repeated ? smpc_add(seen->unseen, size) : 0;
+    seen->moved = smpc_add(faded(seen->moved, MOVED_BITS), largest(response.expected));
+    seen->still_blocks = is_repeated ? count_up(seen->still_blocks) : 0;
+    smpc_sum(seen->unseen, response.expected, seen->unseen);
+    if (!is_repeated) {
+        smpc_clear(seen->unseen);
+    }
+    is_frozen = exceeds(seen->unseen, tables->sensor_check.least_moved);
     seen->unexplained = faded(seen->unexplained, UNEXPLAINED_BITS);
     if (seen->edges != 0) {
-        const int32_t fault = follow_test(tables, seen, &response);
+        const int32_t fault = follow_test(tables, seen, &response, is_frozen);
 
         if (fault != 0) {
             return fault;
         }
     } else {
-        look_for_suspicion(tables, seen, &response);
+        look_for_suspicion(tables, seen, &response, is_frozen);
     }
     return follow_turn(&tables->sensor_check, seen, measured);
 }

@@ -128,7 +128,8 @@ uint32_t smpc_estimate_motion(const smpc_estimator *estimator, smpc_estimate *es
     (void)smpc_admit(gyro, input->rate, 3);
     (void)smpc_admit(estimate->bias, estimate->bias, 3);
     propagate(estimator, estimate, gyro);
-    if (offer(estimator, estimate, sample) && is_sample) {
+    /* A noisy tracker that gives the same sample again after a gap has frozen. */
+    if ((is_sample || estimator->is_exact) && offer(estimator, estimate, sample) && is_sample) {
         smpc_normalise(sample);
         if (!has_estimate) {
             for (i = 0; i < 4; ++i) {

@@ -91,7 +91,8 @@ typedef struct {
     smpc_speed last_wheel_speed[SMPC_WHEELS];
     smpc_mask last_reading;    /* a hash of the IMU's */
     smpc_abs_rate moved;       /* the expected changes, in a fading sum */
-    smpc_abs_rate unseen;      /* their sum since the reading last changed */
+    smpc_rate unseen[3];       /* their sum since the reading last changed */
+    smpc_count still_blocks;   /* since then */
     smpc_abs_rate unexplained; /* the largest change that no frame explains, fading */
     smpc_count suspicions;     /* blocks in a row that point to a wrong sensor */
     smpc_count edges;          /* of torque, asked for so far; it is off while this is odd */
