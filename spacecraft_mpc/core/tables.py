@@ -3,7 +3,7 @@
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -76,7 +76,7 @@ class Tables:
     def build(self) -> Build:
         """The smallest that can fly these tables."""
         parts = {f"WITH_{name}": int(bool(is_used)) for name, is_used in self._parts().items()}
-        return Build(parts | {name: int(size) for name, size in self._sizes().items()})
+        return _build(**parts, **{name: int(size) for name, size in self._sizes().items()})
 
     def _parts(self) -> Mapping[str, object]:
         is_flight, governor = not self.scales.takes_angles, self["governor"]
@@ -119,6 +119,11 @@ class Tables:
             "BLOCK_ROWS": rows.max(),
             "WARM_ROWS": np.bincount(blocks["failed_wheels"], rows).max() if self.uses_gpd else 1,
         }
+
+
+@lru_cache(maxsize=16)  # laying out its structs takes as long as the rest of a design
+def _build(**config: int) -> Build:
+    return Build(config)
 
 
 def checksum_of(struct: Array, build: Build) -> int:

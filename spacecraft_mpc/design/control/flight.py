@@ -8,6 +8,8 @@ Errors are weighed by the torque that they call for, so one bandwidth serves any
 The last move is the mean torque over the rest of the horizon. See docs/flight.md.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.linalg import null_space, solve_discrete_are
 
@@ -34,7 +36,7 @@ def formulate(
     to_torque = (craft.wheel_axes * craft.max_torque)[:, working]
     effort = craft.effort_of(working)
     metric = effort.T @ effort
-    a, b, stage, terminal = _error_model(period, tuning)
+    a, b, stage, terminal = _error_model(period, tuning.bandwidth, tuning.damping)
 
     qp = QpBuilder(count * len(lengths))
     error = np.vstack(
@@ -92,15 +94,18 @@ def stiffness(scenario: Scenario) -> float:
     return float(np.trace(craft.turning(torques) / tuning.error_range) / np.trace(craft.freedom))
 
 
-def _error_model(period: float, tuning: Tuning) -> tuple[Array, Array, Array, Array]:
+@lru_cache(maxsize=1)  # each design asks more than once
+def _error_model(
+    period: float, bandwidth: float, damping: float
+) -> tuple[Array, Array, Array, Array]:
     """A and B for all three axes; stage and Riccati terminal weights for one.
 
     Against a unit weight on acceleration, these weights give a continuous-time LQR the poles
     of s^2 + 2 damping bandwidth s + bandwidth^2.
     """
-    turn = tuning.bandwidth * period
+    turn = bandwidth * period
     a, b = np.array([[1.0, 1.0], [0.0, 1.0]]), np.array([[0.5], [1.0]])
-    stage = np.diag([turn**4, (4.0 * tuning.damping**2 - 2.0) * turn**2])
+    stage = np.diag([turn**4, (4.0 * damping**2 - 2.0) * turn**2])
     terminal = solve_discrete_are(a, b, stage, np.eye(1))
     # Solved in units of one period, where it is well conditioned; now back to seconds.
     to_periods = np.diag([period**-2, period**-1])
