@@ -47,7 +47,8 @@ class Library:
     """It knows of the design only what the export's header says."""
 
     def __init__(self, scenario, folder):
-        export(scenario, folder, "adcs")
+        if scenario:  # else the folder holds an export already
+            export(scenario, folder, "adcs")
         call("gcc", "-O1", "-shared", "-fPIC", *folder.glob("*.c"), "-o", folder / "adcs.so")
         self.folder, self.orders = folder, {}
         self.reboot()
