@@ -40,7 +40,7 @@ class BoardComputer(Computer):
         super().__init__(flashed)
         self.link, self.flashed, self._identity = link, flashed, Identity.of(link)
         self._is_in_step = False  # whether the board's memory is the host's
-        self._staged: tuple[Tables, int] | None = None  # an upload, and the bytes of it sent
+        self._staged: tuple[Tables, bytes, int] | None = None  # with their image, and bytes sent
 
     @property
     def has_governor(self) -> bool:
@@ -74,13 +74,14 @@ class BoardComputer(Computer):
 
     def stage(self, other: Computer) -> bool:
         """Send one more part of another's tables, between two steps. True once all are there."""
-        image = self._image(other.tables)
-        sent = self._staged[1] if self._staged and self._staged[0] is other.tables else 0
+        if not self._staged or self._staged[0] is not other.tables:
+            self._staged = other.tables, self._image(other.tables), 0
+        _, image, sent = self._staged
         if sent < len(image):
             resets = self.link.counts.board_resets
             self._in_step(Kind.PART, _part(image, sent))
             sent = sent + _PART_BYTES if self.link.counts.board_resets == resets else 0
-            self._staged = other.tables, sent
+            self._staged = other.tables, image, sent
         return sent >= len(image)
 
     def activate(self, other: Computer) -> None:

@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from ..core import layout
 from ..core.image import image_size
 from ..core.tables import Tables
-from ..design.certificate.bounds import certify
+from ..design.certificate.bounds import require_no_overflow
 from ..design.control.design import design_controller
 from ..design.tables import quantise
 from ..errors import InputError
@@ -58,8 +58,7 @@ def export(
     require_fixed_point(scenario)
     design = design_controller(scenario)
     tables = quantise(design)
-    if (certificate := certify(design, tables)).overflows:
-        raise InputError(f"{scenario.source}: {certificate.remedy}")
+    require_no_overflow(design, tables)
     if name is None:
         name = re.sub(r"[^a-z0-9]+", "_", scenario.name.lower()).strip("_")[:32] + "_mpc"
         name = name if _NAME.fullmatch(name) else f"attitude_{name.lstrip('_')}"

@@ -64,6 +64,7 @@ def footprints(
     """What the linker keeps of the library for firmware that calls these functions:
     without `NAME_load`, and with it. The stack is the deepest chain in the call graph."""
     objects = _compile_library(export, board)
+    stack = _deepest(objects)
 
     def kept(functions: Sequence[str]) -> Footprint:
         roots = [f"-Wl,--undefined={name}_{function}" for function in functions]
@@ -71,7 +72,7 @@ def footprints(
         compile_for(board, [*link, *sorted(objects.glob("*.o"))], objects)
         sizes = section_sizes([objects / "kept.elf"], board)
         state = sizes["data"] + sizes["bss"]
-        return Footprint(sizes["text"], sizes["rodata"], state, _deepest(objects))
+        return Footprint(sizes["text"], sizes["rodata"], state, stack)
 
     return kept(called), kept([*called, "load"])
 

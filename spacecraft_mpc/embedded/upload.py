@@ -10,7 +10,7 @@ from ..core.image import upload_image
 from ..core.layout import Build
 from ..core.scales import Scales
 from ..core.tables import Tables
-from ..design.certificate.bounds import certify
+from ..design.certificate.bounds import require_no_overflow
 from ..design.control.design import design_controller
 from ..design.tables import quantise
 from ..errors import InputError
@@ -108,8 +108,7 @@ def _fitted(scenario: Scenario, exported: Exported) -> Tables:
     tables = quantise(design, exported.build, exported.scales)
     for cause in (*_lacks(exported.build, tables.build), *_beyond(exported.scales, tables)):
         raise _Misfit(cause)
-    if (certificate := certify(design, tables)).overflows:
-        raise InputError(f"{scenario.source}: {certificate.remedy}")
+    require_no_overflow(design, tables)
     if not tables.is_sound:
         raise _Misfit("the board would find the tables out of range")
     return tables

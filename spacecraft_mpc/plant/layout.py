@@ -9,7 +9,6 @@ ALGEBRA = {"vector": ("f8", 3), "quaternion": ("f8", 4)}  # the structs of algeb
 DECLARED = Declarations(Headers([HEADER], ALGEBRA), types=ALGEBRA)
 
 PLANT = DECLARED.dtype("plant")
-STATE, SKY, MOMENT, COMMAND, DRAWS, TORQUES = (
-    DECLARED.dtype(f"plant_{name}")
-    for name in ("state", "sky", "moment", "command", "draws", "torques")
+SKY, MOMENT, COMMAND, DRAWS, TORQUES = (
+    DECLARED.dtype(f"plant_{name}") for name in ("sky", "moment", "command", "draws", "torques")
 )

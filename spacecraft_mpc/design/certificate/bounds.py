@@ -13,6 +13,7 @@ import numpy as np
 from ...core import layout
 from ...core.layout import ONE, RowKind, Slot
 from ...core.tables import Tables
+from ...errors import InputError
 from ...model.vectors import Array
 from ..control.design import Design
 from ..control.presolve import Block
@@ -75,6 +76,12 @@ class Certificate:
             f"{self.fraction_bits - lacking} or fewer, or multiply controller.solver_unit by "
             f"{2**lacking}"
         )
+
+
+def require_no_overflow(design: Design, tables: Tables) -> None:
+    """Raises InputError for tables that must not go to a board."""
+    if (certificate := certify(design, tables)).overflows:
+        raise InputError(f"{design.scenario.source}: {certificate.remedy}")
 
 
 def certify(design: Design, tables: Tables) -> Certificate:

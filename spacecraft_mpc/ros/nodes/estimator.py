@@ -78,7 +78,7 @@ class EstimatorNode(Node):
         while ready and not (ready[0].turn is not Turn.REPEAT and self._awaits(ready[0].stamp)):
             step = ready.popleft()
             if step.turn is Turn.FIRST:
-                self._estimator = computer_without_qp(self._scenario)
+                self._estimator = self._estimator.afresh()
                 self._samples.forget_motion()
             elif step.turn is Turn.AFTER_GAP:
                 self._resume()

@@ -112,7 +112,7 @@ class GovernorNode(Node):
         """The controller notices the silence."""
 
     def start_over(self) -> None:
-        self._governor, self._unbroken_steps = computer_without_qp(self._scenario), 0
+        self._governor, self._unbroken_steps = self._governor.afresh(), 0
         self._report = self._guide = None
         self._set_origin(None)
 
